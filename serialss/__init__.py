@@ -1,0 +1,83 @@
+"""How much safety stock should each stage of a serial production line hold?
+
+>>> import serialss as ss
+>>> line = ss.Line((2, 8, 8), (1, 1, 1), (1.0, 0.4, 0.24), ss.Normal(200, 30), shortage_cost=100)
+>>> round(ss.evaluate(line, ss.optimize(line)).cost)
+508
+
+Names are imported when first used, so that the command line starts at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from serialss.methods import paper
+    from serialss.methods.baselines import rule_of_thumb, shang_song
+    from serialss.methods.comparison import compare
+    from serialss.methods.exact import evaluate, optimize
+    from serialss.methods.paper import heuristic
+    from serialss.methods.schedules import choose_cycles
+    from serialss.methods.simulation import Simulation, replay, simulate
+    from serialss.model import (
+        Demand,
+        Empirical,
+        Gamma,
+        Line,
+        ModelWarning,
+        NegativeBinomial,
+        Normal,
+        Performance,
+        Poisson,
+        Policy,
+    )
+
+__all__ = [
+    "Demand",
+    "Empirical",
+    "Gamma",
+    "Line",
+    "ModelWarning",
+    "NegativeBinomial",
+    "Normal",
+    "Performance",
+    "Poisson",
+    "Policy",
+    "Simulation",
+    "choose_cycles",
+    "compare",
+    "evaluate",
+    "heuristic",
+    "optimize",
+    "paper",
+    "replay",
+    "rule_of_thumb",
+    "shang_song",
+    "simulate",
+]
+__version__ = "0.1.0"
+
+_HOMES = {
+    "Simulation": "methods.simulation",
+    "choose_cycles": "methods.schedules",
+    "compare": "methods.comparison",
+    "evaluate": "methods.exact",
+    "heuristic": "methods.paper",
+    "optimize": "methods.exact",
+    "replay": "methods.simulation",
+    "rule_of_thumb": "methods.baselines",
+    "shang_song": "methods.baselines",
+    "simulate": "methods.simulation",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'serialss' has no attribute {name!r}")
+    if name == "paper":
+        return import_module("serialss.methods.paper")
+    return getattr(import_module(f"serialss.{_HOMES.get(name, 'model')}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -85,7 +85,7 @@ class Demand(ABC):
     def _points(self, step: float) -> tuple[int, Array]:
         low, high = self.support()
         first = math.floor(low / step)
-        return first, np.arange(first, math.ceil(high / step) + 1) * step
+        return first, np.arange(first, math.ceil(high / step) + 1, dtype=np.float64) * step
 
     def _validate(self, *names: str) -> None:
         for name in names:

@@ -49,7 +49,7 @@ class Performance:
         **more: Any,
     ) -> Self:
         """Put the line's prices on average quantities; `demand` is the average demand."""
-        # The maxima remove rounding error only.
+        # The limits and the rounding remove floating-point error only.
         stocks = tuple(max(float(stock), 0.0) for stock in on_hand)
         shortages, backlog = max(float(shortages), 0.0), max(float(backlog), 0.0)
         holding = tuple(h * stock for h, stock in zip(line.holding_costs, stocks, strict=True))
@@ -59,7 +59,7 @@ class Performance:
             holding_cost=sum(holding),
             shortage_cost=once,
             backorder_cost=waiting,
-            fill_rate=max(1 - shortages / float(demand), 0.0) if demand else 1.0,
+            fill_rate=max(round(1 - shortages / float(demand), 14), 0.0) if demand else 1.0,
             cycle_service=min(max(float(cycle_service), 0.0), 1.0),
             shortages=shortages,
             backlog=backlog,

@@ -1,0 +1,70 @@
+"""The exact long-run performance of a policy, by passing shortfalls down the line."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from serialss.methods.exact.curve import drawn, first_stage
+from serialss.methods.exact.lattice import Lattice
+from serialss.methods.exact.measure import Measure
+from serialss.methods.exact.resolution import lattice_for
+from serialss.model import Line, Performance, Policy
+from serialss.model.demand import Array
+from serialss.model.policy import levels_for
+
+
+def evaluate(line: Line, policy: Policy) -> Performance:
+    """The long-run cost, service and stock of `policy` on `line`, per period, with no sampling."""
+    return performance(line, lattice_for(line), levels_for(line, policy))
+
+
+def performance(line: Line, lattice: Lattice, levels: Sequence[float]) -> Performance:
+    """`evaluate` on a lattice that is already built; `levels` are in units."""
+    steps = [level / lattice.step for level in levels]
+    shortfall, upstream = shortfalls(line, lattice, steps)
+    missing, chances = shortfall.points
+    positions = steps[0] - missing
+
+    def mean(values: Array) -> float:
+        return float((chances * values).sum())
+
+    backlog = mean(first_stage(line, lattice, backorder=1)(positions))
+    short = mean(first_stage(line, lattice, shortage=1)(positions))
+    finished = mean(first_stage(line, lattice, holding=1)(positions))
+    return Performance.priced(
+        line,
+        [stock * lattice.step for stock in (finished, *upstream)],
+        short * lattice.step,
+        backlog * lattice.step,
+        demand=lattice.mean * lattice.step,
+        cycle_service=mean(_covered(lattice, line.exposures[0], positions)),
+    )
+
+
+def shortfalls(
+    line: Line, lattice: Lattice, levels: Sequence[float]
+) -> tuple[Measure, list[float]]:
+    """How far below its level stage 1 starts a run, and the mean stock at stages 2 … N, in steps.
+
+    With B_N = 0, stage i falls short by B_i = (B_(i+1) + D − (S_(i+1) − S_i))⁺, where D is the
+    demand since stage i+1 started the batch. The negative part is the stock that stays upstream.
+    """
+    shortfall = Measure.atom(0.0)
+    stocks: list[float] = []
+    for stage in range(line.stages - 1, 0, -1):
+        wanted = shortfall.convolved(drawn(line, lattice, stage))
+        met, unmet = wanted.shifted(levels[stage - 1] - levels[stage]).split(0.0)
+        stocks.insert(0, -met.moment())
+        if lattice.fine:
+            unmet = unmet.tidied()
+        shortfall = unmet + Measure.atom(0.0, met.mass)
+    return shortfall, stocks
+
+
+def _covered(lattice: Lattice, periods: int, positions: Array) -> Array:
+    """The probability that each position covers the demand over `periods`."""
+    points, tails = lattice.tails(periods)
+    if not lattice.exact:
+        return np.interp(positions, points, 1 - tails, left=0.0)
+    slack = 1e-9 + 1e-14 * points[-1]
+    return np.append(0.0, 1 - tails)[np.searchsorted(points, positions + slack)]

@@ -1,0 +1,42 @@
+"""The best policy that keeps no safety stock of components.
+
+With SS_2 = … = SS_N = 0 the gaps between the levels are fixed, so stage 1's shortfall does not
+depend on its own level, and one curve prices every choice of that level.
+"""
+
+from itertools import accumulate
+
+import numpy as np
+
+from serialss.methods.exact.curve import first_stage, first_stage_cost
+from serialss.methods.exact.evaluation import shortfalls
+from serialss.methods.exact.lattice import Lattice
+from serialss.methods.exact.neighbourhood import level_reaching
+from serialss.methods.exact.recursion import SLOPE_NOISE, lowest
+from serialss.methods.exact.service import largest_demand
+from serialss.model import Line
+
+
+def finished_goods_levels(
+    line: Line, lattice: Lattice, fill_rate: float | None
+) -> tuple[list[float], float | None]:
+    """The levels, in units, and the shortage cost that `fill_rate` implies if one is given."""
+    step, holding = lattice.step, line.holding_costs[0]
+    above_first = [0.0, *accumulate(n * line.demand.mean for n in line.exposures[1:])]
+    shortfall, _ = shortfalls(line, lattice, [gap / step for gap in above_first])
+    if fill_rate is None:
+        curve = first_stage_cost(line, lattice).after(shortfall)
+        noise = SLOPE_NOISE * (line.shortage_cost + line.backorder_cost + holding)
+        level = lowest(curve, noise, smooth=not lattice.exact).refined * step
+        if line.demand.whole and all(gap.is_integer() for gap in above_first):
+            level = round(level)
+        return [level + gap for gap in above_first], None
+    short = first_stage(line, lattice, shortage=1).after(shortfall)
+    reached = level_reaching(line, lattice, short, (1 - fill_rate) * lattice.mean * step)
+    if fill_rate == 1 or reached is None:
+        reached = largest_demand(line) * sum(line.exposures) - above_first[-1]
+    stock = first_stage(line, lattice, holding=holding).after(shortfall)
+    last_step = reached / step + np.array([-1.0, 0.0] if lattice.exact else [-0.5, 0.5])
+    paid, saved = np.diff(stock(last_step))[0], -np.diff(short(last_step))[0]
+    price = float(max(paid, 0.0) / saved) if saved > 0 else np.inf
+    return [reached + gap for gap in above_first], price

@@ -1,0 +1,32 @@
+"""Yano's 1987 report: its formulas, its algorithm, its searches and its tables."""
+
+from serialss.methods.paper.algorithm import Climb, heuristic, trace
+from serialss.methods.paper.experiments import design, problems, timing_line
+from serialss.methods.paper.marginal import (
+    cost_per_shortage,
+    expected_cost,
+    path_costs,
+    path_probabilities,
+)
+from serialss.methods.paper.published import TABLE_1, TABLE_3
+from serialss.methods.paper.search import Search, grid_search
+from serialss.methods.paper.timing import early_shortage_probabilities, exposure_windows
+
+__all__ = [
+    "TABLE_1",
+    "TABLE_3",
+    "Climb",
+    "Search",
+    "cost_per_shortage",
+    "design",
+    "early_shortage_probabilities",
+    "expected_cost",
+    "exposure_windows",
+    "grid_search",
+    "heuristic",
+    "path_costs",
+    "path_probabilities",
+    "problems",
+    "timing_line",
+    "trace",
+]
