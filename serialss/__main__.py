@@ -1,0 +1,5 @@
+"""`python -m serialss`."""
+
+from serialss.cli import main
+
+main(prog_name="serialss")

@@ -1,0 +1,15 @@
+"""The `serialss` command. Each command imports what it needs when it runs, so help is instant."""
+
+import click
+
+from serialss import __version__
+from serialss.cli.reproduce import reproduce
+
+
+@click.group("serialss", context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="serialss")
+def main() -> None:
+    """How much safety stock should each stage of a serial production line hold?"""
+
+
+main.add_command(reproduce)

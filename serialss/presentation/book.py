@@ -1,0 +1,70 @@
+"""What a chapter uses to speak: figures, computed sentences, tables, checks and sliders."""
+
+from base64 import b64encode
+from collections.abc import Mapping
+from inspect import cleandoc
+from typing import Any
+
+import pandas as pd
+from IPython.display import HTML, Markdown, display
+from matplotlib.figure import Figure
+
+from serialss.parallel import parallel_chunks, parallel_map
+from serialss.presentation.scorecard import CheckFailed, Scorecard
+from serialss.presentation.style import png
+from serialss.presentation.widgets import explore
+
+__all__ = [
+    "Scorecard",
+    "confirm",
+    "explore",
+    "parallel_chunks",
+    "parallel_map",
+    "say",
+    "show",
+    "table",
+]
+
+
+def show(figure: Figure, name: str) -> None:
+    """Display a figure. `serialss reproduce` saves it as figures/`name`.png."""
+    title = " ".join(figure.get_suptitle().split())
+    data = {"image/png": b64encode(png(figure)).decode(), "text/plain": title}
+    display(data, raw=True, metadata={"image/png": {"alt": title}, "serialss": {"figure": name}})
+
+
+def say(markdown: str) -> None:
+    """Display prose that holds computed numbers."""
+    display(Markdown(cleandoc(markdown)))
+
+
+def table(
+    frame: pd.DataFrame, formats: str | Mapping[Any, str] = "{:.2f}", *, index: bool = True
+) -> None:
+    """Display a table. `formats` is for every float, or by column. Text is escaped."""
+    shown = frame.astype(object)
+    for position, column in enumerate(frame.columns):
+        default = formats if isinstance(formats, str) else formats.get(column, "{:.2f}")
+        named = not isinstance(formats, str) and column in formats
+        shown.iloc[:, position] = [_cell(v, default, named) for v in shown.iloc[:, position]]
+    if index and any(shown.index.names) and shown.columns.nlevels == 1:
+        shown, index = shown.reset_index(), False
+    with pd.option_context("display.max_colwidth", None):
+        display(HTML(shown.to_html(index=index, border=0, justify="right")))
+
+
+def _cell(value: Any, pattern: str, named: bool) -> str:
+    if isinstance(value, tuple):
+        return ", ".join(_cell(entry, pattern, named) for entry in value)
+    if value is None or value != value:
+        return "–"
+    if isinstance(value, float) or (named and isinstance(value, int)):
+        text = pattern.format(value)
+        return text.replace("-", "−", 1) if text.strip("-0.%") else text.lstrip("-")
+    return str(value)
+
+
+def confirm(holds: Any, claim: str) -> None:
+    """Stop the notebook unless something that its prose claims is true."""
+    if not holds:
+        raise CheckFailed(f"it is not true in this run that {claim}")

@@ -1,0 +1,96 @@
+"""Executed notebooks as HTML that needs no network and no script: MathML and embedded images."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from html import escape, unescape
+from typing import Any
+from urllib.parse import unquote
+
+import jinja2
+from latex2mathml.converter import convert
+from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
+from nbformat import NotebookNode
+from pygments import highlight
+from pygments.formatters import HtmlFormatter
+from pygments.lexers import PythonLexer
+
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("serialss.presentation.report"), autoescape=True, trim_blocks=True
+)
+
+
+@dataclass
+class Chapter:
+    """One notebook as HTML. Each heading is a level, an anchor and the heading's own HTML."""
+
+    name: str
+    html: str = ""
+    headings: list[tuple[int, str, str]] = field(default_factory=list)
+
+
+def page(template: str, **context: Any) -> str:
+    """Fill a template in `templates/`; "page.html" needs a `title` and `chapters`."""
+    code_style = HtmlFormatter(style="friendly").get_style_defs(".highlight")
+    return _TEMPLATES.get_template(template).render(code_style=code_style, **context)
+
+
+def chapter(
+    name: str, notebook: NotebookNode, *, others: Collection[str] = (), code: bool = True
+) -> Chapter:
+    """Render a notebook, with its `code` folded or left out. `others` share its page."""
+    result = Chapter(name)
+    markdown = MarkdownWithMath(renderer=_Renderer(result, others))
+    parts = []
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            parts.append(markdown.render(cell.source))
+        elif cell.cell_type == "code":
+            if code:
+                source = highlight(cell.source, PythonLexer(), HtmlFormatter())
+                parts.append(f'<details class="code"><summary>code</summary>{source}</details>')
+            parts += [_output(output, markdown) for output in cell.outputs]
+    result.html = "\n".join(parts)
+    return result
+
+
+def _output(output: NotebookNode, markdown: MarkdownWithMath) -> str:
+    data = output.get("data", {})
+    if "image/png" in data:
+        source = f"data:image/png;base64,{''.join(data['image/png'].split())}"
+        return f'<figure><img src="{source}" alt="{escape(data.get("text/plain", ""))}"></figure>'
+    if "text/markdown" in data:
+        return markdown.render(data["text/markdown"])
+    if "text/html" in data:
+        return f'<div class="output">{data["text/html"]}</div>'
+    return f'<pre class="output">{escape(output.get("text") or data.get("text/plain", ""))}</pre>'
+
+
+class _Renderer(IPythonRenderer):
+    """Jupyter's Markdown, with formulas typeset and links between notebooks kept on the page."""
+
+    def __init__(self, target: Chapter, others: Collection[str]) -> None:
+        super().__init__(escape=False)
+        self.target, self.others = target, others
+
+    def inline_math(self, body: str) -> str:
+        return convert(body)
+
+    def block_math(self, body: str) -> str:
+        return f'<span class="formula">{convert(body, display="block")}</span>'
+
+    def heading(self, text: str, level: int, **attrs: Any) -> str:
+        # Jupyter's anchor for a heading is its text with hyphens for spaces.
+        words = unescape(re.sub("<[^>]+>", "", text)).replace(" ", "-")
+        anchor = self.target.name if level == 1 else f"{self.target.name}--{words}"
+        self.target.headings.append((level, anchor, text))
+        return f'<h{level} id="{escape(anchor)}">{text}</h{level}>\n'
+
+    def link(self, text: str, url: str, title: str | None = None) -> str:
+        if re.match("https?://", url):
+            return str(super().link(text, url, title))
+        path, _, fragment = unquote(url).partition("#")
+        name = path.removesuffix(".ipynb") or self.target.name
+        if name != self.target.name and name not in self.others:
+            return text  # A file beside the notebooks is not in a self-contained page.
+        return f'<a href="#{escape(f"{name}--{fragment}" if fragment else name)}">{text}</a>'

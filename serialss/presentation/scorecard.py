@@ -1,0 +1,70 @@
+"""Published figures beside ours. Each chapter shows its own; the report gathers them."""
+
+from typing import NamedTuple
+
+import pandas as pd
+from IPython.display import display
+
+MIME_TYPE = "application/vnd.serialss.scorecard+json"
+FAILED = "FAILS"
+
+
+class CheckFailed(AssertionError):
+    """A figure or a claim in a chapter did not survive this run."""
+
+
+class Check(NamedTuple):
+    """One row of the scorecard."""
+
+    source: str
+    figure: str
+    published: str
+    ours: str
+    tolerance: str
+    verdict: str
+
+
+class Scorecard:
+    """The checks against one `source`, such as "Table 1"."""
+
+    def __init__(self, source: str) -> None:
+        self.source = source
+        self.checks: list[Check] = []
+
+    def add(
+        self,
+        figure: str,
+        published: object,
+        ours: object,
+        tolerance: str,
+        *,
+        passed: object,
+        verdict: str = "matches",
+    ) -> None:
+        """Record a comparison; `verdict` is what to call it if it `passed`."""
+        outcome = verdict if passed else FAILED
+        self.checks.append(
+            Check(self.source, figure, f"{published}", f"{ours}", tolerance, outcome)
+        )
+
+    def show(self) -> None:
+        """Display the checks, folded, and stop the notebook if any failed."""
+        frame = pd.DataFrame(self.checks).drop(columns="source")
+        counts = frame.verdict.value_counts(sort=False)
+        tally = "; ".join(f"{verdict}: {count}" for verdict, count in counts.items())
+        summary = f"Checks against {self.source} ({tally})"
+        rows = frame.to_html(index=False, border=0)
+        data = {
+            "text/html": f"<details><summary>{summary}</summary>{rows}</details>",
+            "text/plain": summary,
+            MIME_TYPE: {"checks": [check._asdict() for check in self.checks]},
+        }
+        display(data, raw=True)
+        if failed := [check for check in self.checks if check.verdict == FAILED]:
+            raise CheckFailed(
+                "; ".join(
+                    f"{c.source}, {c.figure}: published {c.published}, ours {c.ours}, "
+                    f"tolerance {c.tolerance}"
+                    for c in failed
+                )
+            )

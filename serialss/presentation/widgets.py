@@ -1,0 +1,98 @@
+"""Sliders on a figure. In a batch run there is no one to move them, so a note stands in."""
+
+import warnings
+from base64 import b64encode
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from html import escape
+from inspect import signature
+from typing import TYPE_CHECKING, Any
+
+from IPython.display import Markdown, display
+from matplotlib.figure import Figure
+
+from serialss.model import ModelWarning
+from serialss.presentation.style import png
+from serialss.runtime import in_batch
+
+if TYPE_CHECKING:
+    import ipywidgets
+
+
+def explore(draw: Callable[..., Figure], **controls: Sequence[Any]) -> None:
+    """Show `draw()` with a control for each named argument, which starts at its default.
+
+    A tuple (least, most, step) makes a slider, and a list makes a slider over its entries.
+    """
+    if in_batch():
+        names = ", ".join(f"*{name.replace('_', ' ')}*" for name in controls)
+        display(Markdown(f"> **Try it.** Run in JupyterLab, this figure has sliders for {names}."))
+        return
+    panel, picture = sliders(draw, **controls)
+    display_with_picture(panel, bytes(picture.value))
+
+
+def sliders(
+    draw: Callable[..., Figure], **controls: Sequence[Any]
+) -> tuple["ipywidgets.VBox", "ipywidgets.Image"]:
+    """The live panel of `explore`, and the picture in it."""
+    import ipywidgets
+
+    defaults = signature(draw).parameters
+    inputs = {name: _slider(name, spec, defaults[name].default) for name, spec in controls.items()}
+    picture = ipywidgets.Image(
+        format="png", layout={"max_width": "100%", "align_self": "flex-start"}
+    )
+    message = ipywidgets.HTML()
+
+    def redraw(_: object = None) -> None:
+        with reported_in(message):
+            picture.value = png(draw(**{name: slider.value for name, slider in inputs.items()}))
+
+    for slider in inputs.values():
+        slider.observe(redraw, "value")
+    redraw()
+    row = ipywidgets.HBox(list(inputs.values()), layout={"flex_flow": "row wrap"})
+    return ipywidgets.VBox([row, message, picture]), picture
+
+
+@contextmanager
+def reported_in(message: "ipywidgets.HTML") -> Iterator[None]:
+    """Turn bad input and the model's warnings into a sentence in `message`, not a traceback."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ModelWarning)
+        try:
+            yield
+            sentences = [str(w.message) for w in caught if w.category is ModelWarning]
+        except ValueError as error:
+            sentences = [str(error)]
+    text = " ".join(f"{s[:1].upper()}{s[1:].rstrip('.')}." for s in dict.fromkeys(sentences))
+    style = "color: var(--jp-error-color1, #A50F15); line-height: 1.3"
+    message.value = f'<div role="alert" style="{style}">{escape(text)}</div>' if text else ""
+
+
+def display_with_picture(widget: "ipywidgets.Widget", image: bytes) -> None:
+    """Display a live widget, with an image that a saved notebook shows in its place."""
+    data = widget._repr_mimebundle_() | {
+        "image/png": b64encode(image).decode(),
+        "text/plain": "Run this cell to use the controls.",
+    }
+    display(data, raw=True)
+
+
+def _slider(name: str, spec: Sequence[Any], value: Any) -> "ipywidgets.Widget":
+    import ipywidgets
+
+    common = {
+        "value": value,
+        "description": name.replace("_", " "),
+        "continuous_update": False,
+        "style": {"description_width": "initial"},
+        "layout": {"width": "350px"},
+    }
+    if isinstance(spec, list):
+        return ipywidgets.SelectionSlider(options=spec, **common)
+    least, most, step = spec
+    whole = all(isinstance(end, int) for end in spec)
+    kind = ipywidgets.IntSlider if whole else ipywidgets.FloatSlider
+    return kind(min=least, max=most, step=step, **common)
