@@ -1,0 +1,1 @@
+"""From a planner's files to a plan."""

@@ -1,0 +1,61 @@
+"""Cells: tidy text, or a float where a workbook stores a number."""
+
+import datetime
+import re
+import unicodedata
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Cell: TypeAlias = str | float
+Cells: TypeAlias = NDArray[np.object_]
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Mask: TypeAlias = NDArray[np.bool_]
+
+_INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\ufeff]")
+
+
+def tidy(value: object) -> Cell:
+    """A raw value as a cell: trimmed, on one line, with a workbook's dates in ISO form."""
+    if isinstance(value, int | float):
+        return float(value)
+    if isinstance(value, datetime.date):
+        return value.isoformat()[:10]
+    words = str(value)
+    if not (words.isascii() and words.isprintable()):
+        words = unicodedata.normalize("NFC", _INVISIBLE.sub("", words))
+    if words.startswith('="') and words.endswith('"'):  # How exports protect leading zeros.
+        words = words[2:-1]
+    return " ".join(words.split())
+
+
+def text(cell: Cell) -> str:
+    """A cell as it would be typed."""
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def distinct(cells: Cells) -> tuple[Ints, list[Cell]]:
+    """The different cells in order of appearance, and each cell's index among them."""
+    codes, values = pd.factorize(cells.ravel(), use_na_sentinel=False)
+    return codes.reshape(cells.shape), values.tolist()
+
+
+def each(function: Callable[[Any], object], cells: Cells, dtype: type = object) -> NDArray[Any]:
+    """`function` of every cell, computed once for each different value."""
+    codes, values = distinct(cells)
+    return np.array([function(value) for value in values], dtype=dtype)[codes]
+
+
+def fill_down(cells: Cells) -> Cells:
+    """Each blank replaced by the cell above it, as merged cells and pivot tables mean."""
+    return cells[np.maximum.accumulate(np.where(cells != "", np.arange(len(cells)), 0))]
+
+
+def is_outline(cells: Cells) -> bool:
+    """Whether a column names each group once, on its first row, and leaves the rest blank."""
+    named = cells[cells != ""]
+    return 0 < len(named) <= 0.7 * len(cells) and cells[0] != "" and len(set(named)) == len(named)

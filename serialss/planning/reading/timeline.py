@@ -1,0 +1,178 @@
+"""Dates to consecutive periods: the file's rhythm, closed days, and partial periods."""
+
+import datetime
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .cells import Ints
+from .dates import Dates
+from .messages import InputError, listing
+
+PERIODS = ("day", "week", "month", "quarter", "year")
+_MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
+_EPOCH = datetime.date(1970, 1, 1).toordinal()
+_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+
+
+@dataclass
+class Timeline:
+    """Numbers the periods so that neighbours differ by one."""
+
+    period: str | None
+    index: Callable[[Ints], Ints]
+    label: Callable[[int], str]
+    # Whether the first and the last period of some sorted dates are only partly covered.
+    partial: Callable[[Ints], tuple[bool, bool]] = lambda days: (False, False)
+    notes: list[str] = field(default_factory=list)
+
+
+def make_timeline(dates: Dates, period: str | None, all_days: bool, source: str) -> Timeline:
+    """The periods of `dates`: the file's own, or the longer `period` to sum them into."""
+    if not dates.dated:
+        return _numbered(dates, period, source)
+    days = np.unique(dates.numbers[dates.valid])
+    own = _rhythm(days) if dates.unit == "day" else dates.unit
+    period = period or own
+    if PERIODS.index(period) < PERIODS.index(own):
+        unbroken = len(days) > 3 and np.diff(_calendar(own)(days)).max() == 1
+        if dates.unit != "day" or (unbroken and own in ("week", "month")):
+            raise InputError(
+                f"{source} has one figure a {own}, which cannot be split into {period}s. Leave "
+                "out --period, or export the history in more detail."
+            )
+        own = "month" if period == "month" else "day"
+    open_days = _open_days(days) if own == "day" and not all_days else list(range(7))
+    if period == "day":
+        return _daily(open_days)
+    if period == own == "week" and dates.unit == "day":
+        return _weekly(days)
+    index = _calendar(period)
+    timeline = Timeline(period, index, lambda number: _label(period, number))
+    if period != own:
+        timeline.partial = lambda days: _cut_short(days, index, own, open_days)
+        uneven = ", each whole in the period of its date" if own == "week" else ""
+        timeline.notes.append(f"{own.capitalize()}s were summed into {period}s{uneven}.")
+    elif dates.unit == "day":
+        timeline.partial = lambda days: (False, _stops_mid_month(days))
+    return timeline
+
+
+def _numbered(dates: Dates, period: str | None, source: str) -> Timeline:
+    own = dates.unit if dates.unit in PERIODS else None
+    if own and period and own != period:
+        raise InputError(
+            f"{source} numbers its {own}s without dates, so they cannot be turned into "
+            f"{period}s. Leave out --period, or give each {own} a date."
+        )
+    return Timeline(own or period, lambda numbers: numbers, lambda n: dates.labels.get(n, str(n)))
+
+
+def _weekday(days: Ints) -> Ints:
+    return (days - 1) % 7
+
+
+def _months(days: Ints) -> Ints:
+    return (days - _EPOCH).astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
+
+
+def _calendar(period: str) -> Callable[[Ints], Ints]:
+    if period == "week":
+        return lambda days: (days - 1) // 7
+    return lambda days: _months(days) // _MONTHS_IN[period]
+
+
+def _label(period: str, number: int) -> str:
+    if period == "week":
+        year, week, _ = datetime.date.fromordinal(7 * number + 1).isocalendar()
+        return f"{year}-W{week:02}"
+    year, month = divmod(1970 * 12 + number * _MONTHS_IN[period], 12)
+    return f"{year}" + {"month": f"-{month + 1:02}", "quarter": f"-Q{month // 3 + 1}"}.get(
+        period, ""
+    )
+
+
+def _stops_mid_month(days: Ints) -> bool:
+    """Whether months are dated by their ends, except for the last."""
+    ends = _months(days + 4) > _months(days)
+    return len(days) > 2 and bool(ends[:-1].all() and not ends[-1])
+
+
+def _rhythm(days: Ints) -> str:
+    """The period that each date stands for."""
+    if len(days) < 2:
+        return "day"
+    gaps, steps = np.diff(days), np.diff(_months(days))
+    day_of_month = np.array([datetime.date.fromordinal(day).day for day in days.tolist()])
+    weekly = not (gaps % 7).any()
+    same_day = np.ptp(day_of_month) <= (0 if weekly else 3) or day_of_month.min() >= 26
+    if steps.min() > 0 and (same_day or _stops_mid_month(days)):
+        if len(days) > 2 and not (steps % 12).any():
+            return "year"
+        return "quarter" if len(days) > 3 and (steps == 3).all() else "month"
+    if len(days) > 5 and (steps == 1).all() and np.ptp(gaps) > 0:
+        return "month"  # Fiscal months of four and five weeks.
+    # Holidays move a few weekly dates, and a year's end or an export cuts a week short.
+    nearly = len(gaps) > 3 and np.mean(gaps % 7 == 0) >= 0.75 and np.median(gaps) == 7
+    return "week" if weekly or nearly else "day"
+
+
+def _open_days(days: Ints) -> list[int]:
+    """The days of the week on which the business works, if the dates show it."""
+    seen = np.bincount(_weekday(days), minlength=7)
+    open_days = np.flatnonzero(seen).tolist()
+    dense = len(days) >= 10 and len(days) >= 0.5 * np.ptp(days)
+    return open_days if len(open_days) >= 5 and (dense or len(days) >= 40) else list(range(7))
+
+
+def _daily(open_days: list[int]) -> Timeline:
+    def label(number: int) -> str:
+        week, place = divmod(number, len(open_days))
+        return datetime.date.fromordinal(7 * week + open_days[place] + 1).isoformat()
+
+    def index(days: Ints) -> Ints:
+        return (days - 1) // 7 * len(open_days) + np.searchsorted(open_days, _weekday(days))
+
+    timeline = Timeline("day", index, label)
+    if closed := [name for day, name in enumerate(_WEEKDAYS) if day not in open_days]:
+        timeline.notes.append(
+            f"{listing(name + 's' for name in closed)} never appear, so a period is a working "
+            "day: count intervals and lead times in working days, or pass --all-days."
+        )
+    return timeline
+
+
+def _weekly(days: Ints) -> Timeline:
+    """Weeks that keep the file's own dates as labels, whichever weekday those fall on."""
+    anchor = int(np.bincount(days % 7).argmax())
+    cut = len(days) > 2 and not (np.diff(days[:-1]) % 7).any() and days[-1] - days[-2] < 7
+    reach = 6 if cut else 3  # A last date that comes early ends an unfinished week.
+    timeline = Timeline(
+        "week",
+        lambda numbers: (numbers - anchor + reach) // 7,
+        lambda number: datetime.date.fromordinal(7 * number + anchor).isoformat(),
+        lambda some: (False, bool(cut and some[-1] == days[-1])),
+    )
+    if len(days) > 3 and (step := np.gcd.reduce(np.diff(days)) // 7) > 1:
+        timeline.notes.append(f"Dates are {step} weeks apart, and each was read as one week.")
+    return timeline
+
+
+def _cut_short(
+    days: Ints, index: Callable[[Ints], Ints], own: str, open_days: list[int]
+) -> tuple[bool, bool]:
+    """Whether the dates begin after their first period does, and end before their last."""
+    if own in _MONTHS_IN:
+        first, last = _months(days[[0, -1]]) + np.array([-1, 1]) * _MONTHS_IN[own]
+        beyond = np.array([first, last], "datetime64[M]").astype("datetime64[D]").astype(np.int64)
+        before, after = beyond + _EPOCH
+    elif own == "week":
+        before, after = days[0] - 7, days[-1] + 7
+    else:
+        # Sparse sales seldom fall on a period's first day, so allow their usual gap there.
+        usual = int(np.median(np.diff(days))) if len(days) > 1 else 1
+        before = next(d for d in range(days[0] - usual, 0, -1) if (d - 1) % 7 in open_days)
+        after = next(d for d in range(days[-1] + 1, days[-1] + 8) if (d - 1) % 7 in open_days)
+    periods = index(np.array([before, days[0], days[-1], after]))
+    return bool(periods[0] == periods[1]), bool(periods[2] == periods[3])
