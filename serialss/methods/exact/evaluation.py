@@ -1,16 +1,19 @@
 """The exact long-run performance of a policy, by passing shortfalls down the line."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
-from serialss.methods.exact.curve import drawn, first_stage
+from serialss.methods.exact.curve import Curve, drawn, first_stage
 from serialss.methods.exact.lattice import Lattice
 from serialss.methods.exact.measure import Measure
 from serialss.methods.exact.resolution import lattice_for
 from serialss.model import Line, Performance, Policy
 from serialss.model.demand import Array
 from serialss.model.policy import levels_for
+
+_PRICES = ("holding", "shortage", "backorder")
 
 
 def evaluate(line: Line, policy: Policy) -> Performance:
@@ -28,9 +31,11 @@ def performance(line: Line, lattice: Lattice, levels: Sequence[float]) -> Perfor
     def mean(values: Array) -> float:
         return float((chances * values).sum())
 
-    backlog = mean(first_stage(line, lattice, backorder=1)(positions))
-    short = mean(first_stage(line, lattice, shortage=1)(positions))
-    finished = mean(first_stage(line, lattice, holding=1)(positions))
+    def unit_curves() -> list[Curve]:
+        return [first_stage(line, lattice, **{price: 1}) for price in _PRICES]
+
+    curves = lattice.keep(("stage 1", line.intervals[0], line.lead_times[0]), unit_curves)
+    finished, short, backlog = (mean(curve(positions)) for curve in curves)
     return Performance.priced(
         line,
         [stock * lattice.step for stock in (finished, *upstream)],
@@ -49,11 +54,20 @@ def shortfalls(
     With B_N = 0, stage i falls short by B_i = (B_(i+1) + D − (S_(i+1) − S_i))⁺, where D is the
     demand since stage i+1 started the batch. The negative part is the stock that stays upstream.
     """
+    # Only the gaps matter. Rounding lets policies that differ at stage 1 alone share the work.
+    gaps = tuple(round(upper - lower, 10) for lower, upper in pairwise(levels))
+    key = (line.intervals, line.lead_times, gaps)
+    return lattice.keep(key, lambda: _passed_down(line, lattice, gaps))
+
+
+def _passed_down(
+    line: Line, lattice: Lattice, gaps: Sequence[float]
+) -> tuple[Measure, list[float]]:
     shortfall = Measure.atom(0.0)
     stocks: list[float] = []
     for stage in range(line.stages - 1, 0, -1):
         wanted = shortfall.convolved(drawn(line, lattice, stage))
-        met, unmet = wanted.shifted(levels[stage - 1] - levels[stage]).split(0.0)
+        met, unmet = wanted.shifted(-gaps[stage - 1]).split(0.0)
         stocks.insert(0, -met.moment())
         if lattice.fine:
             unmet = unmet.tidied()

@@ -1,7 +1,9 @@
 """Demand on a lattice, and its sums over many periods. Positions are counted in steps."""
 
 import math
+from collections.abc import Callable, Hashable
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +11,9 @@ from scipy import fft
 
 from serialss.methods.exact.measure import Measure, Run, trimmed
 from serialss.model.demand import TAIL, Array
+
+Kept = TypeVar("Kept")
+_MOST_KEPT = 24
 
 
 class Lattice:
@@ -23,7 +28,7 @@ class Lattice:
         self._centre = float((pmf * offsets).sum())
         self.mean = start + self._centre
         self.sd = math.sqrt(max(float((pmf * (offsets - self._centre) ** 2).sum()), 0.0))
-        self._totals: dict[tuple[int, int, int], Measure] = {}
+        self._kept: dict[Hashable, Any] = {}
 
     @property
     def fine(self) -> bool:
@@ -33,9 +38,14 @@ class Lattice:
     def total(self, periods: int, stride: int = 0, count: int = 1) -> Measure:
         """Demand over `periods + j * stride` periods, with j equally likely 0 … `count` − 1."""
         key = (periods, stride if count > 1 else 0, count)
-        if key not in self._totals:
-            self._totals[key] = self._mixture(*key)
-        return self._totals[key]
+        return self.keep(key, lambda: self._mixture(*key))
+
+    def keep(self, key: Hashable, build: Callable[[], Kept]) -> Kept:
+        """`build()`, or its result from a recent call with the same `key`."""
+        self._kept[key] = self._kept.pop(key) if key in self._kept else build()
+        if len(self._kept) > _MOST_KEPT:
+            del self._kept[next(iter(self._kept))]
+        return self._kept[key]
 
     def tails(self, periods: int) -> tuple[Array, Array]:
         """Points and P(demand over `periods` > point): stairs if `exact`, else to interpolate."""

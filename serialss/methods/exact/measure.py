@@ -52,7 +52,7 @@ class Measure:
             joined.append(_join(group, end))
         return cls(tuple(joined))
 
-    @property
+    @cached_property
     def mass(self) -> float:
         return sum(float(weights.sum()) for _, weights in self.runs)
 
@@ -144,5 +144,7 @@ def _convolve(left: Run, right: Run) -> Run:
         return trimmed(start_a + start_b, np.convolve(a, b))
     length = len(a) + len(b) - 1
     size = fft.next_fast_len(length, real=True)
-    product = fft.irfft(fft.rfft(a, size) * fft.rfft(b, size), size)
+    both = np.zeros((2, size))  # Two transforms in one call share its vector instructions.
+    both[0, : len(a)], both[1, : len(b)] = a, b
+    product = fft.irfft(np.multiply(*fft.rfft(both)), size)
     return trimmed(start_a + start_b, product[:length])

@@ -36,11 +36,6 @@ def lattice_for(line: Line) -> Lattice:
             f"one stage; the exact method's limits are {MOST_WORK:.0e} and "
             f"{MOST_WORK_A_STAGE:.0e}: count time in longer periods, or use simulate"
         )
-    if lattice.sd and lattice.mean * sum(line.exposures) > 1e14:
-        raise ValueError(
-            f"demand's sd, {line.demand.sd:g}, is too small beside its mean, {line.demand.mean:g}, "
-            "for floating-point numbers to tell the levels apart: give an sd of 0"
-        )
     return lattice
 
 
@@ -56,6 +51,11 @@ def work(line: Line, lattice: Lattice) -> list[float]:
 
 
 def _check_size(line: Line) -> None:
+    if 0 < line.demand.sd < 1e-12 * line.demand.mean * sum(line.exposures):
+        raise ValueError(
+            f"demand's sd, {line.demand.sd:g}, is too small beside its mean, {line.demand.mean:g}, "
+            "for floating-point numbers to tell the levels apart: give an sd of 0"
+        )
     if line.stages > MOST_STAGES:
         raise ValueError(
             f"the line has {line.stages} stages and the exact method's limit is {MOST_STAGES}: "

@@ -28,9 +28,10 @@ def path_costs(line: Line, stage: int) -> Array:
     if whole(stage, "stage", least=1) > line.stages:
         raise ValueError(f"there is no stage {stage}: the line has {line.stages}")
     holding, intervals = np.array(line.holding_costs[:stage]), np.array(line.intervals[:stage])
-    waits = holding * np.diff(intervals, prepend=1)
-    passing = np.append(np.cumsum(waits[::-1])[::-1], 0.0)
-    return passing + np.append(0.0, holding * intervals)
+    costs = np.zeros(stage + 1)
+    costs[:-1] = (holding * (intervals - (1, *intervals[:-1])))[::-1].cumsum()[::-1]
+    costs[1:] += holding * intervals
+    return costs
 
 
 def expected_cost(line: Line, multipliers: Sequence[float]) -> float:
