@@ -1,0 +1,100 @@
+"""Replay the last part of a history under levels that were decided without it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from serialss.methods.simulation.flows import flows
+from serialss.model import Line
+from serialss.model.demand import Array
+
+WELL_SHORT = 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest:
+    """What happened in the held-out periods. Arrays have a row for each, in finished units.
+
+    Attributes:
+        start: how many periods came before them, and were fitted.
+        promised: the fill rate that the model gave the plan.
+        fill_rate: the share of their demand filled from stock; None if they had no demand.
+        holding_cost: per period.
+        cost: the same, with the line's charges for shortages.
+        demand, short: units wanted, and units not filled from stock.
+        levels, on_hand: a column for each stage.
+    """
+
+    start: int
+    promised: float
+    fill_rate: float | None
+    holding_cost: float
+    cost: float
+    demand: Array
+    short: Array
+    levels: Array
+    on_hand: Array
+
+    def to_dict(self) -> dict[str, float | None]:
+        """The totals, as `serialss plan --json` prints them."""
+        return {
+            "fitted_periods": self.start,
+            "periods": len(self.demand),
+            "demand": float(self.demand.sum()),
+            "short": float(self.short.sum()),
+            "promised": self.promised,
+            "fill_rate": self.fill_rate,
+            "holding_cost": self.holding_cost,
+            "cost": self.cost,
+        }
+
+
+def overall(backtests: Sequence[Backtest], target: float | None) -> dict[str, float | None]:
+    """Plain averages over the products that had demand, and the holding cost of all.
+
+    "well_short" is the share of them more than three points below `target`, or else their promise.
+    """
+    rates = np.array([(b.promised, b.fill_rate) for b in backtests if b.fill_rate is not None])
+    result: dict[str, float | None] = dict.fromkeys(("promised", "fill_rate", "well_short"))
+    if len(rates):
+        promised, achieved = rates.T
+        result["promised"], result["fill_rate"] = float(promised.mean()), float(achieved.mean())
+        result["well_short"] = float((achieved < (target or promised) - WELL_SHORT).mean())
+    holding = sum(each.holding_cost for each in backtests)
+    return {"products": len(rates), **result, "holding_cost": holding}
+
+
+def fitted_periods(periods: int, holdout: float | None) -> int:
+    """How many periods are left to fit when the last share `holdout`, one at least, is kept."""
+    return periods if holdout is None else periods - max(round(periods * holdout), 1)
+
+
+def replay_from(line: Line, levels: Array, values: Array, start: int, promised: float) -> Backtest:
+    """Run `values` from period `start` on, under `levels`, which has a row for each period.
+
+    The line starts empty and runs on the last of the earlier periods until it is full, so it
+    inherits neither a shortage nor an old surplus.
+    """
+    cycle = line.intervals[-1]
+    warm_up = cycle * (1 + math.ceil(sum(line.lead_times) / cycle))
+    periods = np.arange(start - warm_up, len(values))
+    # A history too short to fill the line is repeated, under the first levels of the replay.
+    demand = values[np.where(periods < 0, periods % start, periods)]
+    targets = levels[np.where(periods < 1, start, periods)]
+    run = flows(line, targets, demand)
+    demand, short, on_hand = demand[warm_up:], run.short[warm_up:], run.on_hand[warm_up:]
+    holding = float((on_hand @ line.holding_costs).mean())
+    charges = line.shortage_cost * short + line.backorder_cost * run.backlog[warm_up:]
+    return Backtest(
+        start=start,
+        promised=promised,
+        fill_rate=float(1 - short.sum() / demand.sum()) if demand.any() else None,
+        holding_cost=holding,
+        cost=holding + float(charges.mean()),
+        demand=demand,
+        short=short,
+        levels=targets[warm_up:],
+        on_hand=on_hand,
+    )

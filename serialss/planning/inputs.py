@@ -1,0 +1,52 @@
+"""The forms in which `plan` takes a line and its demand, each brought to one."""
+
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from serialss.model import Line
+from serialss.model.checks import listed, number
+from serialss.planning.reading import History, LineFile, LineSpec, Series, read_history, read_line
+
+UNNAMED = "product"
+"""The name of a product that has none."""
+
+
+def as_lines(line: Any) -> LineFile:
+    """The lines in a file, or the one line that serves every product."""
+    if isinstance(line, str | PathLike):
+        return read_line(Path(line))
+    if isinstance(line, Line):
+        names = line.names or tuple(f"Stage {i}" for i in range(1, line.stages + 1))
+        ones = (1.0,) * line.stages
+        line = LineSpec(names, line.intervals, line.lead_times, line.holding_costs, ones)
+    if isinstance(line, LineSpec):
+        return LineFile({None: line}, {}, ())
+    if not isinstance(line, LineFile):
+        raise ValueError(f"the line, {line!r}, is not a file's path, a Line or a LineFile")
+    return line
+
+
+def as_history(demand: Any) -> History:
+    """The history in a file, in a list of numbers, or in such lists by product."""
+    if isinstance(demand, str | PathLike):
+        return read_history(Path(demand))
+    if isinstance(demand, History):
+        return demand
+    by_product = isinstance(demand, Mapping) or hasattr(demand, "columns")
+    series, failures = {}, {}
+    for name, values in demand.items() if by_product else [(UNNAMED, demand)]:
+        try:
+            series[str(name)] = values if isinstance(values, Series) else _series(values)
+        except ValueError as error:
+            failures[str(name)] = str(error)
+    return History(series, failures, None, ())
+
+
+def _series(values: Iterable[float]) -> Series:
+    entries = listed(values, "the history")
+    checked = [number(value, f"period {i}'s demand") for i, value in enumerate(entries, 1)]
+    return Series(np.array(checked), tuple(str(i) for i in range(1, len(checked) + 1)))

@@ -1,0 +1,98 @@
+"""Writing a plan for a spreadsheet. Users' text stays text, and never becomes a formula."""
+
+import csv
+from collections.abc import Iterable
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+from serialss.files import replacing
+from serialss.planning.sheets import Row, note_rows, product_rows, stage_rows
+
+SUFFIXES = (".csv", ".xlsx")
+_FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
+
+
+def check_target(path: Path, suffixes: tuple[str, ...], sources: Iterable[Path]) -> None:
+    """Refuse a file of the wrong kind, a folder, or an input by any of its names."""
+    if path.exists() and any(source.exists() and path.samefile(source) for source in sources):
+        raise ValueError(f"{path} is one of the inputs: give the output another name")
+    if path.suffix.lower() not in suffixes:
+        raise ValueError(f"cannot write {path}: give a name that ends in {' or '.join(suffixes)}")
+    if path.is_dir():
+        raise ValueError(f"{path} is a folder: give the name of a file")
+
+
+def save(plan: dict[str, Any], path: Path, sources: Iterable[Path]) -> None:
+    """Write a plan's JSON as the kind of file that `path` names."""
+    check_target(path, SUFFIXES, sources)
+    with replacing(path) as scratch:
+        (_write_csv if path.suffix.lower() == ".csv" else _write_xlsx)(plan, scratch)
+
+
+def _write_csv(plan: dict[str, Any], path: Path) -> None:
+    """One table: each stage's row repeats its product's figures, and a failure has a row too."""
+    products = {row["product"]: row for row in product_rows(plan)}
+    notes = {each["product"]: " ".join(each["notes"]) for each in plan["products"]}
+    rows = [
+        row | products[row["product"]] | {"notes": notes[row["product"]]}
+        for row in stage_rows(plan)
+    ]
+    rows += [
+        {"product": each["product"], "notes": f"Not planned: {each['cause']}"}
+        for each in plan["failures"]
+    ]
+    # Without the byte-order mark, Excel reads UTF-8 as the local code page.
+    with path.open("w", newline="", encoding="utf-8-sig") as file:
+        writer = csv.DictWriter(file, list(rows[0]))
+        writer.writeheader()
+        writer.writerows({key: _csv_cell(value) for key, value in row.items()} for row in rows)
+
+
+def _csv_cell(value: object) -> object:
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS):
+        return f"'{value}"
+    return value
+
+
+def _write_xlsx(plan: dict[str, Any], path: Path) -> None:
+    import xlsxwriter
+
+    buffer = BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        for name, rows in (
+            ("Stages", stage_rows),
+            ("Products", product_rows),
+            ("Notes", note_rows),
+        ):
+            _write_sheet(book, name, rows(plan))
+    path.write_bytes(buffer.getvalue())
+
+
+def _write_sheet(book: Any, name: str, rows: list[Row]) -> None:
+    sheet = book.add_worksheet(name)
+    bold = book.add_format({"bold": True})
+    share, amount = (book.add_format({"num_format": code}) for code in ("0.00%", "#,##0.00"))
+    for column, key in enumerate(rows[0]):
+        sheet.write_string(0, column, key, bold)
+        width = len(key)
+        for index, value in enumerate((row[key] for row in rows), 1):
+            if isinstance(value, str):
+                _write_text(sheet, index, column, value, book)
+                width = max(width, len(value))
+            elif value is not None:
+                look = share if key.endswith("fill_rate") else amount
+                sheet.write_number(index, column, value, None if isinstance(value, int) else look)
+        sheet.set_column(column, column, min(max(width, 9) + 3, 120))
+    sheet.freeze_panes(1, 1)
+    sheet.autofilter(0, 0, len(rows), len(rows[0]) - 1)
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, book: Any) -> None:
+    if text.startswith("<r>") and text.endswith("</r>"):
+        # XlsxWriter would take this for its own rich-text markup, and copy it out unescaped.
+        sheet.write_rich_string(row, column, text[:1], book.add_format(), text[1:])
+    else:
+        sheet.write_string(row, column, text)
