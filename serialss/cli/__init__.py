@@ -3,6 +3,7 @@
 import click
 
 from serialss import __version__
+from serialss.cli.plan import plan
 from serialss.cli.reproduce import reproduce
 
 
@@ -12,4 +13,5 @@ def main() -> None:
     """How much safety stock should each stage of a serial production line hold?"""
 
 
+main.add_command(plan)
 main.add_command(reproduce)

@@ -1,0 +1,28 @@
+"""The page that `serialss plan --report` writes: `report.ipynb`, run on a plan."""
+
+import pickle
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from serialss.planning import Plan, ProductPlan
+from serialss.presentation.report import execution, pages
+
+DRAWN = 8
+"""How many products get a section with figures."""
+
+
+def report_page(plan: Plan) -> str:
+    """The plan as one HTML page that needs no other file."""
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "plan.pickle").write_bytes(pickle.dumps(plan))
+        template = Path(__file__).with_name("report.ipynb")
+        notebook = execution.execute(template, {"plan_file": "plan.pickle"}, folder=folder)
+    chapter = pages.chapter("plan", notebook, code=False)
+    return pages.page("page.html", title="Safety stock plan", chapters=[chapter])
+
+
+def dearest(plan: Plan) -> list[ProductPlan]:
+    """The products that are drawn, in the plan's order."""
+    chosen = sorted(plan, key=lambda product: -product.cost)[:DRAWN]
+    return [product for product in plan if product in chosen]

@@ -1,0 +1,54 @@
+"""A plan for the terminal."""
+
+import re
+
+from serialss.planning import Plan, ProductPlan
+from serialss.presentation.planning import wording
+
+IN_FULL = 12
+"""A plan of more products than this gets a row for each, not a paragraph."""
+
+
+def table(plan: Plan) -> str:
+    """What `serialss plan` prints."""
+    if len(plan) <= IN_FULL:
+        blocks = [_paragraph(product, plan) for product in plan]
+    else:
+        blocks = [_aligned(wording.products_table(plan.products), left=3)]
+    blocks.append(wording.totals(plan))
+    return "\n\n".join("\n".join(map(_printable, block)) for block in blocks)
+
+
+def remarks(plan: Plan) -> list[str]:
+    """What goes to standard error: what was read, warnings, and the products that failed."""
+    warnings = [f"{each.product}: {note}" for each in plan for note in each.notes]
+    if len(plan) > IN_FULL:
+        warnings = wording.grouped_notes(plan)
+    lines = [*plan.notes, *(f"warning: {warning}" for warning in warnings)]
+    lines += [f"error: {name} was not planned: {why}" for name, why in plan.failures.items()]
+    return [_printable(line) for line in lines]
+
+
+def _paragraph(product: ProductPlan, plan: Plan) -> list[str]:
+    body = [*wording.basis(product, plan.period), "", *_aligned(wording.stages_table(product))]
+    body += ["", *_aligned(wording.policies_table(product, plan.fill_rate))]
+    for sentence in wording.replayed(product, plan.period):
+        body += ["", sentence]
+    return [product.product, *(f"  {line}".rstrip() for line in body)]
+
+
+def _aligned(rows: wording.Table, left: int = 1) -> list[str]:
+    """The first `left` columns are words, and the rest numbers."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "   ".join(
+            cell.ljust(width) if index < left else cell.rjust(width)
+            for index, (cell, width) in enumerate(zip(row, widths, strict=True))
+        )
+        for row in rows
+    ]
+
+
+def _printable(line: str) -> str:
+    """A name from a file must not move the cursor or recolour the terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", line)

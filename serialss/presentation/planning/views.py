@@ -1,0 +1,64 @@
+"""A plan in a notebook. Everything is shown as escaped HTML, since it holds users' text."""
+
+from collections.abc import Iterable
+from html import escape
+
+from IPython.display import HTML, display
+
+from serialss.planning import Plan, ProductPlan
+from serialss.presentation.planning import wording
+
+
+def _safe(text: str) -> str:
+    # Jupyter would typeset whatever lies between two dollar signs.
+    return escape(text).replace("$", "<span>$</span>")
+
+
+def heading(text: str, level: int = 3) -> None:
+    """Display a heading."""
+    display(HTML(f"<h{level}>{_safe(text)}</h{level}>"))
+
+
+def sentences(items: Iterable[str]) -> None:
+    """Display a list of plain sentences, if there are any."""
+    if entries := "".join(f"<li>{_safe(item)}</li>" for item in items):
+        display(HTML(f"<ul>{entries}</ul>"))
+
+
+def grid(rows: wording.Table) -> None:
+    """Display a table of plain text."""
+    head = "".join(f"<th>{_safe(cell)}</th>" for cell in rows[0])
+    body = "".join(
+        f"<tr>{''.join(f'<td>{_safe(cell)}</td>' for cell in row)}</tr>" for row in rows[1:]
+    )
+    display(HTML(f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"))
+
+
+def what_was_read(plan: Plan) -> None:
+    """Display the plan's notes, and the products that could not be planned."""
+    failed = (f"{name} was not planned: {why}" for name, why in plan.failures.items())
+    sentences([*plan.notes, *failed])
+
+
+def choices(plan: Plan, most: int = 8) -> None:
+    """Display the forecast and model of the first `most` products, with reasons and warnings."""
+    for product in plan.products[:most]:
+        heading(product.product, 4)
+        sentences([*wording.basis(product, plan.period)[1:], *product.notes])
+
+
+def stages(product: ProductPlan) -> None:
+    """Display what each stage should hold."""
+    heading(product.product, 4)
+    grid(wording.stages_table(product))
+
+
+def policies(product: ProductPlan, plan: Plan) -> None:
+    """Display the product's plan beside its alternatives."""
+    grid(wording.policies_table(product, plan.fill_rate))
+
+
+def products(plan: Plan, most: int | None = None) -> None:
+    """Display a row for each of the first `most` products, and the totals for all."""
+    grid(wording.products_table(plan.products[:most]))
+    sentences(wording.totals(plan))

@@ -1,0 +1,161 @@
+"""Figures of plans. Those that may show a reader's own data work out their own titles."""
+
+from collections.abc import Mapping, Sequence
+from textwrap import shorten
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from serialss.planning import Plan, ProductPlan
+from serialss.planning.levels import horizons
+from serialss.planning.trials import service_curve
+from serialss.presentation.planning.wording import amount, share
+from serialss.presentation.style import GREY, INK, MARKER, PALE, POLICY, SHORTAGE, canvas, styled
+
+PLAN = POLICY["optimum"]
+_LOOKS = {"fixed levels": (GREY, "-"), "always smoothing": (INK, ":")}
+
+
+def _name(product: ProductPlan) -> str:
+    name = " ".join(product.product.split())
+    return name if len(name) <= 40 else shorten(name, 40, placeholder="") or name[:40]
+
+
+@styled
+def histories(plan: Plan, most: int = 4) -> Figure:
+    """The first few products' sales, each with the forecast that its levels follow."""
+    shown = [product for product in plan if product.history][:most]
+    moving = sum(product.forecast != "none" for product in shown)
+    title = (
+        f"Levels follow a forecast for {moving} of these {len(shown)}, and are fixed for the rest"
+    )
+    rows, columns = (len(shown) + 1) // 2, min(len(shown), 2)
+    figure, axes = canvas(title, rows, columns, height=0.7 + 2.1 * rows, squeeze=False)
+    for product, ax in zip(shown, axes.flat, strict=False):
+        _sales(ax, product, plan.period)
+        ax.set_title(_name(product), loc="left", parse_math=False)
+    for ax in axes.flat[len(shown) :]:
+        ax.remove()
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    return figure
+
+
+def _sales(ax: Axes, product: ProductPlan, period: str | None) -> None:
+    values = product.history.values if product.history else np.zeros(0)
+    time = np.arange(1, len(values) + 1)
+    ax.plot(time, values, color=GREY, lw=1, label="demand")
+    expected = product.outlook[:-1, 0] / horizons(product.line)[0]
+    ax.plot(time[1:], expected[1:], color=PLAN, label="what the plan expects")
+    ax.set(xlabel=period or "period", ylabel=f"units a {period or 'period'}", ylim=(0, None))
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+
+
+@styled
+def cost_of_service(product: ProductPlan, period: str | None = None) -> Figure:
+    """The least holding cost of each fill rate, with the plan and its alternatives marked."""
+    others, unit = product.alternatives, period or "period"
+    rates = [product.fill_rate, *(other.fill_rate for other in others.values())]
+    fill_rates, costs = service_curve(product.line, min(max(0.999, *rates), 0.99999))
+    figure, ax = canvas(
+        f"{_name(product)}: filling {share(product.fill_rate)} from stock costs "
+        f"{amount(product.holding_cost)} a {unit} in holding"
+    )
+    lowest = min(0.9, min(rates) - 0.01)
+    first = max(int(np.searchsorted(fill_rates, lowest)) - 1, 0)
+    ax.plot(fill_rates[first:], costs[first:], color=PLAN, label="least cost of each fill rate")
+    ax.plot(product.fill_rate, product.holding_cost, "o", color=PLAN, ms=11, label="this plan")
+    for name, other in others.items():
+        look = {"color": POLICY[name], "ms": 7, "mec": "white", "mew": 0.5, "label": name}
+        ax.plot(other.fill_rate, other.holding_cost, MARKER[name], **look)
+    ax.set(xlabel="fill rate", ylabel=f"holding cost a {unit}", ylim=(0, None))
+    ax.set_xlim(lowest, 1 + (1 - lowest) / 50)
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    ax.grid()
+    figure.legend(loc="outside right center")
+    return figure
+
+
+@styled
+def backtest(product: ProductPlan, period: str | None = None) -> Figure:
+    """One product's history, and its finished stock and shortages in the held-out part."""
+    replay = product.backtest
+    outcome = "met no demand"
+    if replay and replay.fill_rate is not None:
+        outcome = f"achieved {share(replay.fill_rate)}"
+    title = f"{_name(product)}: the plan promised {share(product.fill_rate)} and {outcome}"
+    figure, axes = canvas(title, 2, height=4.4, sharex=True)
+    _replay(axes, product, period)
+    figure.legend(loc="outside lower center", ncols=5)
+    return figure
+
+
+@styled
+def backtests(title: str, products: Mapping[str, ProductPlan], period: str | None = None) -> Figure:
+    """`backtest` for several plans side by side, each under its label."""
+    figure, axes = canvas(title, 2, len(products), height=4.8, sharex="col", squeeze=False)
+    for (label, product), column in zip(products.items(), axes.T, strict=True):
+        _replay(column, product, period)
+        filled = share(product.backtest.fill_rate if product.backtest else None)
+        column[0].set_title(f"{label}: {filled} filled", loc="left", parse_math=False)
+    if len({product.product for product in products.values()}) == 1:
+        for ax in axes[1]:
+            ax.set_ylim(*np.quantile([each.get_ylim() for each in axes[1]], (0, 1)))
+    handles = [handle for ax in axes[:, 0] for handle in ax.get_legend_handles_labels()[0]]
+    figure.legend(handles=handles, loc="outside lower center", ncols=5)
+    return figure
+
+
+def _replay(axes: Sequence[Axes], product: ProductPlan, period: str | None) -> None:
+    if (replay := product.backtest) is None:
+        raise ValueError("the plan has no backtest: make it with a holdout")
+    above, below = axes
+    edges = replay.start + np.arange(len(replay.demand) + 1) + 0.5
+    _sales(above, product, period)
+    above.axvspan(edges[0], edges[-1], color=PALE, alpha=0.5, lw=0, label="held out")
+    above.set_xlabel("")
+    below.stairs(
+        replay.on_hand[:, 0], edges, fill=True, color=PLAN, alpha=0.45, label="finished stock"
+    )
+    below.stairs(-replay.short, edges, fill=True, color=SHORTAGE, label="not filled from stock")
+    below.axhline(0, color=GREY, lw=0.8)
+    below.set(xlabel=period or "period", ylabel="units")
+
+
+@styled
+def achieved(title: str, plans: Mapping[str, Plan]) -> Figure:
+    """For each plan, the share of products that achieved less than each fill rate."""
+    figure, ax = canvas(title)
+    grid = np.linspace(0.5, 1, 501)[:-1]
+    for label, plan in plans.items():
+        replays = [each.backtest for each in plan if each.backtest]
+        rates = np.sort([each.fill_rate for each in replays if each.fill_rate is not None])
+        colour, dashes = _LOOKS.get(label, (PLAN, "-"))
+        below = np.searchsorted(rates, grid) / len(rates)
+        ax.plot(grid, below, dashes, color=colour, label=f"{label}: mean {share(rates.mean())}")
+    if target := next(iter(plans.values())).fill_rate:
+        ax.axvline(target, color=INK, lw=0.8, ls="--", label=f"asked for {share(target)}")
+    ax.set(xlabel="fill rate achieved", ylabel="share of products below it", ylim=(0, None))
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_formatter(PercentFormatter(1, decimals=0))
+    ax.grid()
+    ax.legend(loc="upper left")
+    return figure
+
+
+@styled
+def against_the_rule(
+    title: str, plan: tuple[float, float], rules: Mapping[str, Sequence[tuple[float, float]]]
+) -> Figure:
+    """Points of achieved fill rate and holding cost: the plan's, and a curve for each rule."""
+    figure, ax = canvas(title)
+    for (label, points), dashes in zip(rules.items(), ("--", "-"), strict=True):
+        fill_rates, costs = np.array(points).T
+        ax.plot(fill_rates, costs / plan[1], dashes, color=POLICY["rule of thumb"], label=label)
+    ax.plot(plan[0], 1, "o", color=PLAN, ms=9, label="the plan")
+    ax.set(xlabel="mean fill rate achieved", ylabel="holding cost (the plan's = 1)", ylim=(0, None))
+    ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    ax.grid()
+    ax.legend(loc="upper left")
+    return figure
