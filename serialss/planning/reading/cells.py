@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from .messages import listing, quote
+
 Cell: TypeAlias = str | float
 Cells: TypeAlias = NDArray[np.object_]
 Floats: TypeAlias = NDArray[np.float64]
@@ -48,6 +50,20 @@ def each(function: Callable[[Any], object], cells: Cells, dtype: type = object) 
     """`function` of every cell, computed once for each different value."""
     codes, values = distinct(cells)
     return np.array([function(value) for value in values], dtype=dtype)[codes]
+
+
+def one_spelling(cells: Cells) -> tuple[Cells, list[str]]:
+    """Names that differ only in case or width, spelt the commonest way; and a note if any did."""
+    codes, values = distinct(cells)
+    names = [text(value) for value in values]
+    keys = [unicodedata.normalize("NFKC", name).casefold() for name in names]
+    usual: dict[str, str] = {}
+    for index in np.argsort(-np.bincount(codes.ravel()), kind="stable"):
+        usual.setdefault(keys[index], names[index])
+    spelt = [usual[key] for key in keys]
+    changes = [f"{quote(a)} as {quote(b)}" for a, b in zip(names, spelt, strict=True) if a != b]
+    notes = [f"Read {listing(changes)}."] if changes else []
+    return np.array(spelt, dtype=object)[codes], notes
 
 
 def fill_down(cells: Cells) -> Cells:

@@ -109,9 +109,9 @@ def _in_best_order(
         )
     if all(re.match(r"\d\d?\. ?\d\d?\.", texts[i]) for i in differing) and "dmy" in possible:
         possible = [name for name in possible if name != "mdy"]  # Nobody writes 01.31.2024.
+    if "ymd" in possible[1:] and _span(readings["ymd"]) >= _span(readings[possible[0]]):
+        possible.remove("ymd")  # A two-digit year seldom comes first.
     possible = [name for name in possible if _is_even(readings[name])] or possible
-    if "ymd" in possible and _span(readings["ymd"]) > _span(readings[possible[0]]):
-        possible.remove("ymd")
     best = possible[0]
     for index in differing:
         rival = next((n for n in possible if readings[n][index] != readings[best][index]), None)
@@ -173,7 +173,8 @@ def _is_even(stamps: Stamps) -> bool:
     gaps = np.diff(_days(stamps))
     if len(gaps) < 2:
         return False
-    monthly = np.abs(gaps / 30.44 - np.round(gaps / 30.44)).max() < 0.12 and gaps.min() > 27
+    months = gaps / 30.44
+    monthly = np.abs(months - months.round()).max() < 0.12 and 0.9 < months.min() < 3.1
     return bool(gaps.max() <= 4 or not (gaps % 7).any() or monthly)
 
 

@@ -20,7 +20,13 @@ _CODE_PAGES += ["cp932", "gbk", "cp949", "cp950", "cp850", "mac_roman"]
 _FIELD = re.compile(rb"[^,;\t\r\n]+")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
-_WESTERN_MARKS = "€£°µ®™©–—‘’“”…×·§\xa0"
+_WESTERN = re.compile(r"[\x00-\x7fÀ-ÿŒœŠšŽž€£°µ®™©–—‘’“”…·§\xa0]*")
+# The byte pairs of each script's common letters and signs, narrowest first.
+_EVERYDAY_LETTERS = {
+    "cp949": rb"[\xa1-\xa3\xb0-\xc8][\xa1-\xfe]",
+    "gbk": rb"[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]",
+    "cp932": rb"[\x81-\x83\x88-\x9f][\x40-\xfc]",
+}
 
 
 def decode(data: bytes, source: str, encoding: str | None, flag: str) -> tuple[str, list[str]]:
@@ -99,12 +105,18 @@ def _refuse_binary(text: str, source: str) -> None:
 
 
 def _guess(fields: list[bytes]) -> str | None:
-    """The likeliest code page of some fields. Detectors misjudge a few Western accents."""
+    """The likeliest code page of some fields. The detector alone misjudges short names."""
     sample = b"\n".join(fields[:500])
     western = sample.decode("cp1252", "replace")
-    accents = [letter for letter in western if not letter.isascii()]
-    plausible = all(c in _WESTERN_MARKS or c >= "À" for c in accents) and "\ufffd" not in accents
-    if plausible and not re.search(r"[À-ÿ]{3}", western):
+    if _WESTERN.fullmatch(western) and not re.search(r"[^\x00-\x7f\xa0]{3}", western):
         return "cp1252"
+    for encoding, letters in _EVERYDAY_LETTERS.items():
+        if re.fullmatch(rb"(?:[\x00-\x7f]|%b)*" % letters, sample) and re.search(
+            rb"(?:%b){2}" % letters, sample
+        ):
+            return encoding
+    cyrillic = re.findall(r"\w*[^\x00-\x7f]\w*", sample.decode("cp1251", "replace"))
+    if all(re.fullmatch("[А-ЯЁ]?[а-яё]+", word) for word in cyrillic):
+        return "cp1251"
     best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else None

@@ -17,7 +17,7 @@ def split(text: str, source: str, decimal: str | None) -> tuple[list[list[str]],
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\x00", "").rstrip("\x1a")
     if "```" in text:
         text = re.sub(r"(?m)^```\w*[ \t]*$", "", text)
-    if text.lstrip()[:1] in ("<", "{"):
+    if re.match(r'\s*(<[!?]|<html|<table|\[?\s*\{\s*")', text, re.IGNORECASE):
         raise InputError(f"{source} holds markup or JSON, not a table. Save it as CSV or XLSX.")
     if declared := re.match(r'"?sep=([^\w\n"])"?[^\w\n]*(?=\n)', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() :]

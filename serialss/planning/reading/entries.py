@@ -6,7 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .cells import Cells, Floats, Ints, Mask, distinct, each, fill_down, is_outline, text
+from .cells import (
+    Cells,
+    Floats,
+    Ints,
+    Mask,
+    distinct,
+    each,
+    fill_down,
+    is_outline,
+    one_spelling,
+    text,
+)
 from .dates import Dates
 from .headers import PARTLY_TOTAL, meaning, words
 from .layouts import Layout
@@ -188,6 +199,9 @@ def _products(
                 )
     elif layout.product is not None:
         labels = each(text, table.cells[:, [layout.product]])
+        if layout.name == "long":
+            labels, notes = one_spelling(labels)
+            table.notes += notes
         if (blank := labels[:, 0] == "").any():
             labels[blank] = NO_PRODUCT
             failures[NO_PRODUCT] = (
@@ -200,9 +214,9 @@ def _products(
         labels = np.array([[f"row {row}"] for row in table.rows], dtype=object)
     codes, values = distinct(labels)
     names = [str(value) for value in values]
-    folded = Counter(name.casefold() for name in names)
-    if alike := [quote(name) for name in names if folded[name.casefold()] > 1]:
-        table.notes.append(f"{listing(alike)} differ only in case, and were kept apart.")
+    folded = Counter(map(words, names))
+    if alike := [quote(name) for name in names if folded[words(name)] > 1]:
+        table.notes.append(f"{listing(alike)} are spelt almost alike, and were kept apart.")
     if doubtful := [quote(name) for name in names if PARTLY_TOTAL.fullmatch(words(name))]:
         table.notes.append(f"Read as products, not as totals: {listing(doubtful)}.")
     return names, np.broadcast_to(codes, shape), failures

@@ -24,7 +24,7 @@ def find_table(
         raise InputError(f"{source} is empty. Export it again.")
     grid = grid[np.ix_(rows, columns)]
     top = [[text(cell) for cell in row] for row in grid[:_SEARCHED_ROWS]]
-    start, is_header = _find_start(top, roles)
+    start, is_header = _find_start(top, rows, roles)
     body = start + (is_header or need_header)
     if body == len(grid):
         raise InputError(f"{source} has no rows of data below row {rows[start] + 1}.")
@@ -48,46 +48,48 @@ def find_table(
     return table
 
 
-def _find_start(top: list[list[str]], roles: Roles) -> tuple[int, bool]:
-    """The table's first row, and whether that is a header."""
+def _find_start(top: list[list[str]], rows: Ints, roles: Roles) -> tuple[int, bool]:
+    """The table's first row, and whether that is a header. `rows` places `top` in the file."""
     filled = [[cell for cell in row if cell] for row in top]
     figures = [any(map(is_number, row)) for row in filled]
     counts = [len(row) for row, figure in zip(filled, figures, strict=True) if figure]
     width = float(np.median(counts or [len(row) for row in filled]))
-    wide = [len(row) > width / 2 or len(row) > 5 for row in filled]
+    wide = [len(row) > min(width / 2, 5) for row in filled]
     data = [a and b for a, b in zip(figures, wide, strict=True)]
     first_data = next((i for i in range(len(top)) if all(data[i : i + 3])), len(top) - 1)
-    if True in data and not all(data[first_data : first_data + 2]):
-        first_data = max(first_data, data.index(True))
 
     best, best_score = None, (0, 0)
     for index, row in enumerate(filled[: first_data + 1]):
-        known = {meaning(cell, roles) for cell in row if not cell.endswith(":")} - {None}
-        if not wide[index] and len(known) < 2:
+        known = len({meaning(cell, roles) for cell in row} - {None})
+        is_detail = len(row) == 2 and row[0].endswith(":") and not row[1].endswith(":")
+        if is_detail or (known < 2 and not wide[index]):
             continue
-        if best is not None and index == best + 1 and len(known) < 2 and all(map(is_unit, row)):
+        apart = best is None or rows[index] > rows[best] + 1
+        if not apart and known < 2 and all(map(is_unit, row)):
             continue
-        below = top[index + 1] if index + 1 < len(top) else []
-        periods = _names_periods(row) and (best is None or not data[index] or best_score[0] < 3)
         plain = not any(is_number(c) or is_date(c) or is_unknown(c) or is_blank(c) for c in row)
-        over_dates = bool(below) and is_date(below[0]) and not is_date(top[index][0])
-        if best is not None and data[index] and len(known) < 2 and not all(map(is_date, row[1:])):
-            periods = periods and len(filled[best]) < len(row) - 1
-            over_dates = False
+        periods = _names_periods(row)
         # Numbers can be headers too: "week, 1001, 1002".
-        numbered = (meaning(row[0], roles) and len(row) > 2) or (
-            over_dates and len(row) >= width - 1
-        )
-        if not (plain or periods or len(known) > 1 or numbered):
+        below = top[index + 1][0] if index + 1 < len(top) else ""
+        over_dates = _is_day(below) and not _is_day(top[index][0]) and len(row) >= width - 1
+        numbered = over_dates or (len(row) > 2 and meaning(row[0], roles) is not None)
+        if best is not None and data[index] and len(filled[best]) >= len(row) - 1:
+            periods = numbered = False  # Figures under a header of their own width are data.
+        if not (plain or periods or numbered or known > 1):
             continue
-        score = (1 + 2 * len(known) + 4 * periods, len(set(row)))
-        if score > best_score or (score == best_score and plain):
+        score = (1 + 2 * known + 4 * periods, len(set(row)))
+        nearer = plain and (score == best_score or (apart and best_score[0] < 5 and width > 1))
+        if score > best_score or (nearer and sum(data[(best or 0) + 1 : index]) < 2):
             best, best_score = index, score
-        if plain and all(data[index + 1 : index + 3]) and best == index and len(known) > 1:
+        if best == index and known > 1 and all(data[index + 1 : index + 3]):
             break
     if best is not None:
         return best, True
-    return (data.index(True) if True in data else 0), False
+    return (first_data if True in data else 0), False
+
+
+def _is_day(cell: str) -> bool:
+    return is_date(cell) or bool((stamp := parse(cell)) and stamp.dated)
 
 
 def _names_periods(row: list[str]) -> bool:
@@ -128,7 +130,7 @@ def _refuse_overflow(table: Table, longer: np.ndarray) -> None:
 def _drop_header_matter(table: Table, header: Cells) -> None:
     """Leave out a row of units, and the header where a paged report repeats it."""
     first = [text(cell) for cell in table.cells[0]]
-    if all(map(is_unit, first)) and not all(map(is_blank, first)):
+    if all(map(is_unit, first)):
         table.header = [
             f"{name} ({unit})" if re.search("day|week|month", unit) and len(first) > 3 else name
             for name, unit in zip(table.header, first, strict=True)

@@ -177,7 +177,7 @@ def _to_spec(stages: list[Stage], order: str | None, reason: str, source: str) -
         safety_stocks=None if set(stocks) == {None} else tuple(s or 0.0 for s in stocks),
     )
     try:
-        spec.to_line(Normal(1.0, 1.0))
+        spec.to_line(Normal(100, 10))
     except ValueError as fault:
         if named := re.search(r"stage (\d+)", str(fault)):
             where = f"{source}, row {stages[min(int(named[1]), len(stages)) - 1].row}"

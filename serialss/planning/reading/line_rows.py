@@ -6,7 +6,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from .cells import Cell, each, fill_down, is_outline, text
+from .cells import Cell, each, fill_down, is_outline, one_spelling, text
 from .headers import LINE, TOTAL, meaning, words
 from .messages import InputError, listing, quote, rows_named
 from .numbers import is_blank, is_number
@@ -36,8 +36,12 @@ def read_stages(
         if len(set(zip(products, labels, strict=True))) == len(products):
             table.cells[:, columns["product"]] = products
             table.notes.append("Rows with a blank product belong to the product above them.")
+    if "product" in columns:
+        table.cells[:, columns["product"]], notes = one_spelling(table.cells[:, columns["product"]])
+        table.notes += notes
     numeric = [role for role in _NUMERIC if role in columns]
-    numbers = table.numbers([columns[role] for role in numeric], decimal, "--line-decimal")
+    # A column at a time, since the size of a stock says nothing about that of a cost.
+    numbers = np.hstack([table.numbers([columns[r]], decimal, "--line-decimal") for r in numeric])
 
     groups: dict[str | None, list[Stage]] = defaultdict(list)
     failures: dict[str | None, str] = {}
@@ -88,7 +92,7 @@ def _find_columns(table: Table) -> dict[str, int]:
             f"{table.source} has no column for {listing(missing)}. A line needs a header with "
             f"stage, interval, lead_time and holding_cost. {found_text}".strip()
         )
-    if "product" in columns and meaning(table.header[columns["product"]], LINE) == "product":
+    if "product" in columns:
         # A part number on each stage names what the stage makes, not a line of its own.
         parts = table.cells[:, columns["product"]]
         stages = table.cells[:, columns.get("stage", columns.get("name", 0))]

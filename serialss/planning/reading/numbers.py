@@ -36,7 +36,7 @@ def to_number(cell: Cell, mark: str) -> float:
     if not _GRAMMARS[mark].fullmatch(words):
         words = unicodedata.normalize("NFKC", cell).lower().replace("−", "-").replace("’", "'")
         words = _AFFIX.sub(lambda match: match[1] or "", words).removeprefix("'")
-        if negative := re.fullmatch(r"\((.+)\)|[-–] ?(.+)|(.+\d)-", words):
+        if negative := re.fullmatch(r"\((.+)\)|[-–] ?(.+)|(.*\d)-", words):
             sign, words = -1.0, (negative[1] or negative[2] or negative[3]).strip()
         words = words.removeprefix("+")
         if not _GRAMMARS[mark].fullmatch(words):
@@ -71,10 +71,11 @@ class Evidence:
 
     @classmethod
     def of(cls, cells: Iterable[Cell]) -> "Evidence":
-        """Weigh the text cells; a workbook's own numbers say nothing about them."""
+        """Weigh some cells. A workbook's own numbers show a scale, but no mark."""
         found = cls()
         for cell in cells:
             if not isinstance(cell, str):
+                found.hundreds |= cell.is_integer() and 100 <= cell < 1000
                 continue
             if cell.isdecimal():
                 found.ungrouped |= len(cell) > 3
@@ -103,7 +104,9 @@ def settle(own: Evidence, nearby: Evidence, separator: str) -> str | None:
         return nearby.mark
     if separator == ",":
         return "point"
-    if own.ungrouped or nearby.ungrouped:
+    if own.ungrouped:
+        return None  # Beside 1250, a 1.020 is odd whichever way it is read.
+    if nearby.ungrouped and not own.hundreds:
         return written
     if own.hundreds and re.match(r"\D*\d[.,]", own.doubtful or ""):
         return other  # Beside 950, a sale of 1.020 is a thousand and twenty.

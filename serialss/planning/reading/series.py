@@ -85,14 +85,18 @@ def build_history(
     forecasts = None
     if (foreseen := foreseen & inside).any():
         forecasts = np.where(total(foreseen) > 0, total(foreseen, entries.forecasts), np.nan)
+        if any(_repeats(entries.products[foreseen], entries.dates.numbers[foreseen], shape[0])):
+            notes.append("Forecasts for the same product and date were added up.")
     returned = sold & (entries.quantities < 0)
     returns = np.bincount(entries.products[returned], -entries.quantities[returned], shape[0])
     repeats = _repeats(entries.products[sold], entries.dates.numbers[sold], shape[0])
     for entry, fault in entries.unknowns:
-        product, period = entries.products[entry], max(0, periods[entry])
-        started, goes_on = present[product, : period + 1].any(), present[product, period:].any()
-        if started and (goes_on or (long and period <= last - first)):
+        product, period = entries.products[entry], periods[entry]
+        started = period >= 0 and present[product, : period + 1].any()
+        if started and (present[product, period:].any() or (long and period <= last - first)):
             failures.setdefault(entries.names[product], fault)
+    if any(entries.names[entries.products[at]] not in failures for at, _ in entries.unknowns):
+        notes.append('Cells such as "n/a" before or after a history were read as blanks.')
 
     labels = tuple(timeline.label(number) for number in range(first, last + 1))
     unit = timeline.period or "period"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from operator import mul
 
-from .messages import InputError, listing
+from .messages import InputError, listing, rows_named
 
 ORDERS = ("finished-first", "process")
 
@@ -26,7 +26,7 @@ class Stage:
     @property
     def number(self) -> int | None:
         """The stage's number, if its label is one."""
-        found = re.fullmatch(r"(?:stage|step|op|s)?[ _#-]*(\d{1,9})\.?", self.label, re.IGNORECASE)
+        found = re.fullmatch(r"(?:stage|step|op|s)?[ _#-]*(\d{1,9})(?:[.,]0*)?", self.label.lower())
         return int(found[1]) if found else None
 
 
@@ -43,10 +43,10 @@ def in_sequence(stages: list[Stage], source: str) -> list[Stage]:
     numbers = [stage.number for stage in stages if stage.number is not None]
     if len(numbers) < len(stages):
         return stages
-    if min(numbers) == 1 and len(numbers) < max(numbers) < 2 * len(numbers):
+    if min(numbers) > 0 and len(numbers) < max(numbers) <= len(numbers) + 2:
         missing = sorted(set(range(1, max(numbers))) - set(numbers))
         raise InputError(
-            f"{source}: rows {listing(stage.row for stage in stages)} have no stage "
+            f"{source}, {rows_named(stage.row for stage in stages)}: there is no stage "
             f"{listing(missing)}. Add it, or number the stages without a gap."
         )
     if numbers == sorted(numbers, reverse=True):

@@ -34,6 +34,7 @@ def make_timeline(dates: Dates, period: str | None, all_days: bool, source: str)
         return _numbered(dates, period, source)
     days = np.unique(dates.numbers[dates.valid])
     own = _rhythm(days) if dates.unit == "day" else dates.unit
+    sparse = period is None and len(days) < 0.3 * np.ptp(days)
     period = period or own
     if PERIODS.index(period) < PERIODS.index(own):
         unbroken = len(days) > 3 and np.diff(_calendar(own)(days)).max() == 1
@@ -45,7 +46,10 @@ def make_timeline(dates: Dates, period: str | None, all_days: bool, source: str)
         own = "month" if period == "month" else "day"
     open_days = _open_days(days) if own == "day" and not all_days else list(range(7))
     if period == "day":
-        return _daily(open_days)
+        timeline = _daily(open_days)
+        if sparse:
+            timeline.notes.append("Most days have no sales: --period sums them into longer ones.")
+        return timeline
     if period == own == "week" and dates.unit == "day":
         return _weekly(days)
     index = _calendar(period)
@@ -99,6 +103,12 @@ def _stops_mid_month(days: Ints) -> bool:
     return len(days) > 2 and bool(ends[:-1].all() and not ends[-1])
 
 
+def _stops_mid_week(days: Ints) -> bool:
+    """Whether dates are whole weeks apart, except that the last comes early."""
+    gaps = np.diff(days)
+    return len(gaps) > 2 and bool(gaps[-1] < gaps[:-1].min() == 7 and not (gaps[:-1] % 7).any())
+
+
 def _rhythm(days: Ints) -> str:
     """The period that each date stands for."""
     if len(days) < 2:
@@ -115,7 +125,7 @@ def _rhythm(days: Ints) -> str:
         return "month"  # Fiscal months of four and five weeks.
     # Holidays move a few weekly dates, and a year's end or an export cuts a week short.
     nearly = len(gaps) > 3 and np.mean(gaps % 7 == 0) >= 0.75 and np.median(gaps) == 7
-    return "week" if weekly or nearly else "day"
+    return "week" if weekly or nearly or _stops_mid_week(days) else "day"
 
 
 def _open_days(days: Ints) -> list[int]:
@@ -146,7 +156,7 @@ def _daily(open_days: list[int]) -> Timeline:
 def _weekly(days: Ints) -> Timeline:
     """Weeks that keep the file's own dates as labels, whichever weekday those fall on."""
     anchor = int(np.bincount(days % 7).argmax())
-    cut = len(days) > 2 and not (np.diff(days[:-1]) % 7).any() and days[-1] - days[-2] < 7
+    cut = _stops_mid_week(days)
     reach = 6 if cut else 3  # A last date that comes early ends an unfinished week.
     timeline = Timeline(
         "week",

@@ -123,7 +123,7 @@ def _unwrap(dates: Dates, groups: Ints, source: str) -> None:
     if not cycle or numbers.max() > cycle + (cycle == 52) or numbers.min() < 1:
         return
     steps = pd.Series(numbers).groupby(groups).diff().fillna(0).to_numpy()
-    direction = 1 if (steps > 0).sum() >= (steps < 0).sum() else -1
+    direction = -1 if np.mean(steps % (cycle + 1) > cycle / 2) > np.mean(steps != 0) / 2 else 1
     wraps = direction * steps < 0
     if not wraps.any() or (np.abs(steps[wraps]) < cycle / 2).any():
         return  # In order, or shuffled.
