@@ -20,7 +20,8 @@ class Fit:
     """What the levels follow, and the demand that the safety stocks are sized for.
 
     With a forecast, `demand` has the recent mean, and an sd that is the forecast error over the
-    line's exposure divided by the square root of that exposure.
+    line's exposure divided by the square root of that exposure. If errors are `proportional`, they
+    are taken to grow with the forecast once it is above that mean.
     """
 
     demand: Demand
@@ -29,6 +30,7 @@ class Fit:
     model_reason: str
     forecast_reason: str
     notes: tuple[str, ...] = ()
+    proportional: bool = False
 
 
 def given(demand: Demand, reason: str = "it was given") -> Fit:
@@ -56,6 +58,11 @@ def fit(
         mean, sd = _recent(rule, values, column, horizon)
         growth = [forecasts.error_growth(rule.weight, n) for n in (exposure, horizon)]
         sd *= math.sqrt(growth[0] / growth[1])
+    # As with any model of errors in proportion to demand, every period must have had some.
+    proportional = rule.kind == "smoothing" and bool(values.all())
+    if proportional:
+        rise = max(float(forecasts.smoothed(values, rule.weight)[-1]) / mean, 1.0)
+        mean, sd = mean * rise, sd * rise
     if not values.any():
         mean = 0.5 / periods  # Jeffreys' estimate of a rate that has not yet produced an event.
         sd = math.sqrt(mean)
@@ -71,7 +78,7 @@ def fit(
     if rule.kind == "none":
         rule = Forecaster("none", demand.mean)
     whole = demand.whole or families.is_whole(values)
-    return Fit(demand, rule, whole, reason, why, tuple(notes))
+    return Fit(demand, rule, whole, reason, why, tuple(notes), proportional)
 
 
 def _recent(

@@ -1,5 +1,6 @@
 """Order-up-to levels for a fitted demand: the best ones, and how they move with a forecast."""
 
+from collections.abc import Sequence
 from itertools import accumulate
 
 import numpy as np
@@ -27,8 +28,16 @@ def best_policy(line: Line, lattice: Lattice, fill_rate: float | None, whole: bo
     return rounded_up(line, optimum(line, lattice, fill_rate), whole)
 
 
-def following(safety_stocks: tuple[float, ...], expected: Array, whole: bool) -> Array:
-    """S_i = the demand `expected` over stage i's horizon + SS_1 + … + SS_i, for each row."""
-    levels = np.maximum(expected + np.cumsum(safety_stocks), 0.0)
-    levels = np.minimum.accumulate(levels[..., ::-1], axis=-1)[..., ::-1]
+def following(
+    line: Line, safety_stocks: Sequence[float], expected: Array, *, whole: bool, proportional: bool
+) -> Array:
+    """S_i = the demand `expected` over stage i's horizon + SS_1 + … + SS_i, for each row.
+
+    `proportional` stocks keep their periods of cover when the forecast is above the line's mean.
+    """
+    stocks = np.cumsum(safety_stocks)
+    if proportional:
+        stocks = stocks * np.maximum(expected[:, -1:] / (sum(line.exposures) * line.demand.mean), 1)
+    levels = np.maximum(expected + stocks, 0.0)
+    levels = np.minimum.accumulate(levels[:, ::-1], axis=1)[:, ::-1]
     return np.rint(levels) if whole else levels

@@ -73,7 +73,9 @@ def plan_product(name: str, spec: LineSpec, source: Series | Fit, request: Reque
     lattice = lattice_for(line)
     policy = best_policy(line, lattice, request.fill_rate, fit.whole)
     result = performance(line, lattice, policy.levels)
-    levels = following(policy.safety_stocks, expected, fit.whole)
+    levels = following(
+        line, policy.safety_stocks, expected, whole=fit.whole, proportional=fit.proportional
+    )
     if fit.forecaster.kind == "none":
         levels[:] = policy.levels
     if isinstance(fit.demand, Normal) and 3 * fit.demand.sd > fit.demand.mean:
@@ -109,6 +111,7 @@ def plan_product(name: str, spec: LineSpec, source: Series | Fit, request: Reque
         forecast=fit.forecaster.kind,
         forecast_reason=fit.forecast_reason,
         smoothing_weight=fit.forecaster.weight or None,
+        proportional=fit.proportional,
         expected_demand=rate,
         outlook=expected,
         levels=tuple((levels[start] * spec.units).tolist()),

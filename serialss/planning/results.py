@@ -28,11 +28,12 @@ class ProductPlan:
         history: as it was read, or None if a distribution was given.
         model, forecast: what was chosen, by the names that `plan` takes; each has its reason.
         smoothing_weight: the newest period's weight, if the forecast is "smoothing".
+        proportional: whether safety stocks grow in step with a forecast above the line's mean.
         expected_demand: the forecast per period, over the line's next exposure.
         outlook: the demand expected over each stage's T_i + L_1 + … + L_i periods, with a row
             for the start of each period of the history, and one for the period after it.
         levels: echelon order-up-to levels for the next run, in each stage's own units.
-        safety_stocks: in each stage's own units. They stay as the forecast moves the levels.
+        safety_stocks: in each stage's own units.
         cover: the safety stocks in periods of `expected_demand`; None if that is zero.
         cost, holding_cost, fill_rate: the model's long-run promise.
         alternatives: "yours" if the line has safety stocks, "rule of thumb" and "algorithm".
@@ -47,6 +48,7 @@ class ProductPlan:
     forecast: str
     forecast_reason: str
     smoothing_weight: float | None
+    proportional: bool
     expected_demand: float
     outlook: Array
     levels: tuple[float, ...]
@@ -85,6 +87,7 @@ class ProductPlan:
                 "name": self.forecast,
                 "per_period": self.expected_demand,
                 "smoothing_weight": self.smoothing_weight,
+                "proportional": self.proportional,
                 "reason": self.forecast_reason,
             },
             "stages": list(self.line.names or ()),

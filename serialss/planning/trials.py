@@ -1,6 +1,6 @@
 """Experiments on plans: what service costs, and how the rule of thumb fares in a backtest."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from serialss.model import Line, Normal
 from serialss.model.demand import Array
 from serialss.planning.backtest import Backtest, overall, replay_from
 from serialss.planning.families import is_whole
+from serialss.planning.forecasts import Forecaster
 from serialss.planning.levels import following, horizons
 from serialss.planning.results import Plan, ProductPlan
 
@@ -50,12 +51,19 @@ def service_curve(line: Line, highest: float = 0.999) -> tuple[Array, Array]:
     return fill_rates, costs
 
 
-def thumb_backtest(plan: Plan, *, fixed: bool) -> Callable[[float], Match]:
-    """The backtest of `plan` again, as a function of the rule of thumb's z.
+def error_ratio(product: ProductPlan) -> float:
+    """Smoothing's errors over the exposure n, in the fitted history, over √n one-period errors."""
+    if product.history is None or product.smoothing_weight is None:
+        raise ValueError(f"the levels of {product.product} do not follow exponential smoothing")
+    past = product.history.values[: product.backtest.start if product.backtest else None]
+    rule = Forecaster("smoothing", weight=product.smoothing_weight)
+    one, summed = (
+        np.square(rule.errors(past, None, n)).mean() / n for n in (1, sum(product.line.exposures))
+    )
+    return float(np.sqrt(summed / one))
 
-    A `fixed` rule uses the mean and sd of the fitted history. Otherwise it is given the plan's own
-    forecast and forecast error, and differs from the plan only in how it sizes the stocks.
-    """
+
+def _thumb_backtest(plan: Plan, fixed: bool) -> Callable[[float], Match]:
     replays = [_thumb_replay(product, fixed) for product in plan]
 
     def outcome(z: float) -> Match:
@@ -65,12 +73,21 @@ def thumb_backtest(plan: Plan, *, fixed: bool) -> Callable[[float], Match]:
     return outcome
 
 
+def thumb_curve(plan: Plan, zs: Iterable[float], *, fixed: bool) -> list[Match]:
+    """The backtest of `plan` again, under the rule of thumb with each z.
+
+    A `fixed` rule uses the mean and sd of the fitted history. Otherwise it is given the plan's own
+    forecast and forecast error, and differs from the plan only in how it sizes the stocks.
+    """
+    return list(map(_thumb_backtest(plan, fixed), zs))
+
+
 def thumb_at_equal_service(plan: Plan, *, fixed: bool) -> Match:
     """The one z for all products, found with hindsight, that achieves what `plan` achieved.
 
     If none from 0 to `HIGHEST_Z` does, this is the nearer of the two: check its `fill_rate`.
     """
-    outcome = thumb_backtest(plan, fixed=fixed)
+    outcome = _thumb_backtest(plan, fixed)
     goal = overall([each.backtest for each in plan if each.backtest], None)["fill_rate"] or 0.0
     low, high = 0.0, outcome(2.0)
     while high.fill_rate < goal and high.z < HIGHEST_Z:
@@ -90,6 +107,10 @@ def _thumb_replay(product: ProductPlan, fixed: bool) -> Callable[[float], Backte
         expected = np.outer(np.full(len(expected), values[:start].mean()), horizons(line))
         sd = float(values[:start].std(ddof=1))
     per_z = sd * np.array(rule_of_thumb(line.replace(demand=Normal(9, 1)), z=1).safety_stocks)
-    return lambda z: replay_from(
-        line, following(tuple(z * per_z), expected, whole), values, start, 1
-    )
+    rules = {"whole": whole, "proportional": product.proportional and not fixed}
+
+    def replay(z: float) -> Backtest:
+        levels = following(line, tuple(z * per_z), expected, **rules)
+        return replay_from(line, levels, values, start, product.fill_rate)
+
+    return replay

@@ -62,3 +62,12 @@ def products(plan: Plan, most: int | None = None) -> None:
     """Display a row for each of the first `most` products, and the totals for all."""
     grid(wording.products_table(plan.products[:most]))
     sentences(wording.totals(plan))
+
+
+def backtests(plan: Plan, most: int | None = None) -> None:
+    """Display promised against achieved for the first `most` products."""
+    rows = [["product", "promised", "achieved"]]
+    for each in plan.products[:most]:
+        achieved = each.backtest.fill_rate if each.backtest else None
+        rows.append([each.product, wording.share(each.fill_rate), wording.share(achieved)])
+    grid(rows)

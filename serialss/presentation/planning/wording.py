@@ -87,6 +87,8 @@ def basis(product: ProductPlan, period: str | None) -> list[str]:
     )
     if product.forecast != "none":
         levels += f" The forecast is {amount(product.expected_demand)} a {unit}."
+    if product.proportional:
+        model += " If the forecast rises above that mean, raise the safety stocks in proportion."
     return [read, levels, model]
 
 

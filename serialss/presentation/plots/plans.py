@@ -10,12 +10,11 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from serialss.planning import Plan, ProductPlan
 from serialss.planning.levels import horizons
-from serialss.planning.trials import service_curve
+from serialss.planning.trials import Match, service_curve
 from serialss.presentation.planning.wording import amount, share
 from serialss.presentation.style import GREY, INK, MARKER, PALE, POLICY, SHORTAGE, canvas, styled
 
 PLAN = POLICY["optimum"]
-_LOOKS = {"fixed levels": (GREY, "-"), "always smoothing": (INK, ":")}
 
 
 def _name(product: ProductPlan) -> str:
@@ -131,9 +130,9 @@ def achieved(title: str, plans: Mapping[str, Plan]) -> Figure:
     for label, plan in plans.items():
         replays = [each.backtest for each in plan if each.backtest]
         rates = np.sort([each.fill_rate for each in replays if each.fill_rate is not None])
-        colour, dashes = _LOOKS.get(label, (PLAN, "-"))
+        colour = GREY if label == "fixed levels" else PLAN
         below = np.searchsorted(rates, grid) / len(rates)
-        ax.plot(grid, below, dashes, color=colour, label=f"{label}: mean {share(rates.mean())}")
+        ax.plot(grid, below, color=colour, label=f"{label}: mean {share(rates.mean())}")
     if target := next(iter(plans.values())).fill_rate:
         ax.axvline(target, color=INK, lw=0.8, ls="--", label=f"asked for {share(target)}")
     ax.set(xlabel="fill rate achieved", ylabel="share of products below it", ylim=(0, None))
@@ -146,12 +145,12 @@ def achieved(title: str, plans: Mapping[str, Plan]) -> Figure:
 
 @styled
 def against_the_rule(
-    title: str, plan: tuple[float, float], rules: Mapping[str, Sequence[tuple[float, float]]]
+    title: str, plan: tuple[float, float], rules: Mapping[str, Sequence[Match]]
 ) -> Figure:
     """Points of achieved fill rate and holding cost: the plan's, and a curve for each rule."""
     figure, ax = canvas(title)
     for (label, points), dashes in zip(rules.items(), ("--", "-"), strict=True):
-        fill_rates, costs = np.array(points).T
+        _, fill_rates, costs = np.array(points).T
         ax.plot(fill_rates, costs / plan[1], dashes, color=POLICY["rule of thumb"], label=label)
     ax.plot(plan[0], 1, "o", color=PLAN, ms=9, label="the plan")
     ax.set(xlabel="mean fill rate achieved", ylabel="holding cost (the plan's = 1)", ylim=(0, None))
