@@ -81,7 +81,7 @@ def test_snyder_and_shen_example_6_1():
     assert best_cost(line) == pytest.approx(17.66, rel=5e-4)
 
 
-@pytest.mark.parametrize("backorder", [0.2, 9, 1e9])
+@pytest.mark.parametrize("backorder", [0.5, 9, 1e9])
 @pytest.mark.parametrize(
     "demand", [ss.Normal(200, 20), ss.Normal(1e7, 1), ss.Gamma(1e7, 1)], ids=repr
 )
@@ -168,11 +168,13 @@ def test_large_lines_solve_in_little_memory_and_agree_with_simulation(line):
 
 
 def test_a_low_shortage_cost_warns_that_nothing_is_held():
-    line = BASE.replace(intervals=(2, 2, 2), shortage_cost=0.2)
-    with pytest.warns(ss.ModelWarning, match="holding no finished stock is cheapest"):
+    line = BASE.replace(demand=ss.Poisson(0.1), shortage_cost=2)
+    with pytest.warns(ss.ModelWarning, match="hold nothing.* only 0% of demand"):
         policy = ss.optimize(line)
     assert policy.levels == (0, 0, 0)
-    assert ss.evaluate(line, policy).cost == pytest.approx(0.2 * 200)
+    assert ss.evaluate(line, policy).cost == pytest.approx(2 * 0.1)
+    with pytest.warns(ss.ModelWarning, match="next to nothing"):
+        ss.optimize(BASE.replace(shortage_cost=0.05))
 
 
 @pytest.mark.parametrize(

@@ -57,9 +57,7 @@ def test_a_line_is_a_frozen_value():
 def test_the_three_forms_of_a_policy_agree():
     policy = ss.Policy.from_multipliers(LINE, (2, 1, -0.5))
     assert policy.safety_stocks == pytest.approx((60 * 3**0.5, 30 * 7**0.5, -15))
-    assert policy.levels == pytest.approx(
-        np.cumsum([600, 1400, 200] + np.array(policy.safety_stocks))
-    )
+    assert policy.levels == pytest.approx(np.cumsum(np.add([600, 1400, 200], policy.safety_stocks)))
     assert ss.Policy.from_levels(LINE, policy.levels).multipliers == pytest.approx((2, 1, -0.5))
     assert ss.Policy.from_safety_stocks(LINE, policy.safety_stocks).levels == policy.levels
 

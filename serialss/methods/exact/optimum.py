@@ -3,12 +3,13 @@
 import dataclasses
 import warnings
 
+from serialss.methods.exact.evaluation import performance
 from serialss.methods.exact.finished_goods import finished_goods_levels
 from serialss.methods.exact.lattice import Lattice
 from serialss.methods.exact.recursion import best_levels, effective
 from serialss.methods.exact.resolution import lattice_for
 from serialss.methods.exact.service import HIGHEST_PRICE, levels_for_fill_rate
-from serialss.model import Line, ModelWarning, Policy
+from serialss.model import Line, ModelWarning, Performance, Policy
 from serialss.model.checks import number
 
 
@@ -26,16 +27,24 @@ def optimize(
     No level is above its supplier's. Whole-number demand gets whole-number levels, except that
     `finished_goods_only` fixes the gaps between levels at n_i μ, which may be fractions.
     """
-    policy = optimum(line, lattice_for(line), fill_rate, finished_goods_only)
-    if policy.levels[0] == 0 and line.demand.expected > 0:
-        warnings.warn(
-            "holding no finished stock is cheapest, because shortages cost so little beside "
-            "holding: every unit will be backordered. Raise the shortage cost, or ask for a "
-            "fill_rate",
-            ModelWarning,
-            stacklevel=2,
-        )
+    lattice = lattice_for(line)
+    policy = optimum(line, lattice, fill_rate, finished_goods_only)
+    if fill_rate is None and sum(policy.safety_stocks) < 0:
+        warn_if_bare(line, policy, performance(line, lattice, policy.levels))
     return policy
+
+
+def warn_if_bare(line: Line, policy: Policy, result: Performance) -> None:
+    """Tell the user if the cheapest policy has given up on serving customers from stock."""
+    bare = result.on_hand[0] <= 0.1 * line.demand.sd and result.cycle_service < 0.25
+    if (bare or policy.levels[0] == 0) and result.fill_rate < 1:
+        warnings.warn(
+            "shortages cost so little that it is cheapest to hold nothing, or next to nothing, in "
+            f"finished goods, and fill only {result.fill_rate:.0%} of demand from stock: raise "
+            "the shortage cost, or ask for a fill rate",
+            ModelWarning,
+            stacklevel=3,
+        )
 
 
 def optimum(

@@ -8,11 +8,12 @@ from serialss.methods.paper.marginal import (
     path_costs,
     path_probabilities,
 )
-from serialss.methods.paper.published import TABLE_1, TABLE_3
+from serialss.methods.paper.published import KNOWN_OPTIMA, TABLE_1, TABLE_3
 from serialss.methods.paper.search import Search, grid_search
 from serialss.methods.paper.timing import early_shortage_probabilities, exposure_windows
 
 __all__ = [
+    "KNOWN_OPTIMA",
     "TABLE_1",
     "TABLE_3",
     "Climb",

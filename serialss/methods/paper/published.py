@@ -1,10 +1,12 @@
-"""The figures printed in the paper, to compare with. No solver reads them.
+"""Published figures, to compare with. No solver reads them.
 
-C. A. Yano, "Safety Stocks in Multi-Stage Serial Production Systems", Technical Report 86-14,
-University of Michigan, revised November 1987.
+Tables 1 and 3 are from C. A. Yano, "Safety Stocks in Multi-Stage Serial Production Systems",
+Technical Report 86-14, University of Michigan, revised November 1987.
 """
 
 from typing import NamedTuple
+
+from serialss.model import Line, Normal, Poisson
 
 TABLE_1: dict[tuple[int, int], float | None] = {
     (ratio, interval): probability
@@ -40,3 +42,41 @@ TABLE_3: dict[int, dict[str, Solution]] = {
     ]
 }
 """The three solutions of each of Table 2's problems."""
+
+
+class KnownOptimum(NamedTuple):
+    """A published optimum of a line with every interval 1, restated in this package's timing."""
+
+    line: Line
+    levels: tuple[float, ...]
+    cost: float
+    """As printed, so with `transit_cost` in it."""
+
+    @property
+    def transit_cost(self) -> float:
+        """What that literature charges for units in process; its stage 1 lead time is L_1 + 1."""
+        line = self.line
+        inputs = zip(line.holding_costs[1:], line.exposures, strict=False)
+        return line.demand.mean * sum(cost * periods for cost, periods in inputs)
+
+
+KNOWN_OPTIMA: dict[str, KnownOptimum] = {
+    f"Shang and Song, row {row}": KnownOptimum(
+        Line((1, 1, 1, 1), (0, 1, 1, 1), holding, Poisson(4), backorder_cost=backorder),
+        levels,
+        cost,
+    )
+    for row, holding, backorder, levels, cost in [
+        (1, (1, 0.75, 0.5, 0.25), 9, (8, 13, 18, 22), 12.688),
+        (9, (5.5, 5.25, 2.75, 0.25), 9, (9, 10, 13, 19), 53.008),
+        (17, (1, 0.75, 0.5, 0.25), 99, (11, 17, 22, 27), 16.206),
+        (25, (5.5, 5.25, 2.75, 0.25), 99, (11, 14, 18, 26), 74.564),
+    ]
+} | {
+    "Snyder and Shen, Example 6.1": KnownOptimum(
+        Line((1, 1, 1), (0, 1, 2), (7, 4, 2), Normal(5, 1), backorder_cost=37.12),
+        (6.49, 12.02, 22.71),
+        47.65,
+    )
+}
+"""Table 1 of Shang and Song (2003) and a textbook example, as the stockpyl library quotes them."""
