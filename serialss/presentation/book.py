@@ -26,9 +26,12 @@ __all__ = [
 ]
 
 
-def show(figure: Figure, name: str) -> None:
-    """Display a figure. `serialss reproduce` saves it as figures/`name`.png."""
-    title = " ".join(figure.get_suptitle().split())
+def show(figure: Figure, name: str, description: str = "") -> None:
+    """Display a figure. `serialss reproduce` saves it as figures/`name`.png.
+
+    The figure's title, or else `description`, stands for it where images cannot be seen.
+    """
+    title = " ".join(figure.get_suptitle().split()) or description
     data = {"image/png": b64encode(png(figure)).decode(), "text/plain": title}
     display(data, raw=True, metadata={"image/png": {"alt": title}, "serialss": {"figure": name}})
 
@@ -55,7 +58,7 @@ def table(
 
 def _cell(value: Any, pattern: str, named: bool) -> str:
     if isinstance(value, tuple):
-        return ", ".join(_cell(entry, pattern, named) for entry in value)
+        return ",\N{NO-BREAK SPACE}".join(_cell(entry, pattern, named) for entry in value)
     if value is None or value != value:
         return "–"
     if isinstance(value, float) or (named and isinstance(value, int)):

@@ -52,7 +52,7 @@ class Scorecard:
         frame = pd.DataFrame(self.checks).drop(columns="source")
         counts = frame.verdict.value_counts(sort=False)
         tally = "; ".join(f"{verdict}: {count}" for verdict, count in counts.items())
-        summary = f"Checks against {self.source} ({tally})"
+        summary = f"Scorecard: {self.source} – {tally}"
         rows = frame.to_html(index=False, border=0)
         data = {
             "text/html": f"<details><summary>{summary}</summary>{rows}</details>",

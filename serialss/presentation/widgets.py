@@ -26,7 +26,7 @@ def explore(draw: Callable[..., Figure], **controls: Sequence[Any]) -> None:
     """
     if in_batch():
         names = ", ".join(f"*{name.replace('_', ' ')}*" for name in controls)
-        display(Markdown(f"> **Try it.** Run in JupyterLab, this figure has sliders for {names}."))
+        display(Markdown(f"> **Try it.** In JupyterLab this figure has sliders: {names}."))
         return
     panel, picture = sliders(draw, **controls)
     display_with_picture(panel, bytes(picture.value))
@@ -64,11 +64,12 @@ def reported_in(message: "ipywidgets.HTML") -> Iterator[None]:
         try:
             yield
             sentences = [str(w.message) for w in caught if w.category is ModelWarning]
-        except ValueError as error:
+        except (ValueError, OSError) as error:
             sentences = [str(error)]
     text = " ".join(f"{s[:1].upper()}{s[1:].rstrip('.')}." for s in dict.fromkeys(sentences))
+    text = escape(text).replace("$", "<span>$</span>")  # Jupyter would typeset $…$.
     style = "color: var(--jp-error-color1, #A50F15); line-height: 1.3"
-    message.value = f'<div role="alert" style="{style}">{escape(text)}</div>' if text else ""
+    message.value = f'<div role="alert" style="{style}">{text}</div>' if text else ""
 
 
 def display_with_picture(widget: "ipywidgets.Widget", image: bytes) -> None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from html import escape, unescape
+from itertools import zip_longest
 from typing import Any
 from urllib.parse import unquote
 
@@ -41,14 +42,19 @@ def chapter(
     """Render a notebook, with its `code` folded or left out. `others` share its page."""
     result = Chapter(name)
     markdown = MarkdownWithMath(renderer=_Renderer(result, others))
-    parts = []
-    for cell in notebook.cells:
+    parts: list[str] = []
+    sources: list[str] = []
+    for cell, following in zip_longest(notebook.cells, notebook.cells[1:]):
         if cell.cell_type == "markdown":
             parts.append(markdown.render(cell.source))
         elif cell.cell_type == "code":
+            sources.append(cell.source)
+            if not cell.outputs and following and following.cell_type == "code":
+                continue  # A run of cells that show nothing shares one fold.
             if code:
-                source = highlight(cell.source, PythonLexer(), HtmlFormatter())
+                source = highlight("\n\n".join(sources), PythonLexer(), HtmlFormatter())
                 parts.append(f'<details class="code"><summary>code</summary>{source}</details>')
+            sources = []
             parts += [_output(output, markdown) for output in cell.outputs]
     result.html = "\n".join(parts)
     return result
