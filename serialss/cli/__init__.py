@@ -3,6 +3,7 @@
 import click
 
 from serialss import __version__
+from serialss.cli.lab import lab
 from serialss.cli.plan import plan
 from serialss.cli.reproduce import reproduce
 
@@ -15,3 +16,4 @@ def main() -> None:
 
 main.add_command(plan)
 main.add_command(reproduce)
+main.add_command(lab)

@@ -1,0 +1,5 @@
+"""One screen for playing with a line."""
+
+from serialss.presentation.explorer.app import Explorer
+
+__all__ = ["Explorer"]
