@@ -64,8 +64,10 @@ def _unit_of_numbers(texts: list[str], unit: str | None) -> str | None:
     if filled and all(re.fullmatch(r"(19|20)\d\d", cell) for cell in filled):
         return "year"
     pairs = [re.fullmatch(r"(?:19|20)\d\d[-/. ]?(\d\d)|(\d\d?)[-/. ]20\d\d", c) for c in filled]
-    beyond_december = sum(int(pair[1] or pair[2]) > 12 for pair in pairs if pair)
-    return "week" if unit is None and beyond_december > 1 else unit
+    numbers = [int(pair[1] or pair[2]) for pair in pairs if pair]
+    # A year of thirteen periods is not thirteen weeks followed by no sales.
+    weekly = sum(number > 12 for number in numbers) > 1 and max(numbers) > 13
+    return "week" if unit is None and weekly else unit
 
 
 def _refuse_days_without_years(texts: list[str], locate: Callable[[int], str]) -> None:

@@ -55,9 +55,12 @@ def decode(data: bytes, source: str, encoding: str | None, flag: str) -> tuple[s
             f"the encoding, as in {flag} cp1252."
         )
     text = _decode_as(data, source, guess, flag)
+    mend = f"If that is misspelt, name the encoding with {flag}."
+    if guess == "cp949":  # Many short Chinese names are valid Korean too.
+        mend = f"{flag} gbk gives {quote(fields[0].decode('gbk', 'replace'))}."
     return text, [
         f"The file is not UTF-8 and was read as {guess}, which gives "
-        f"{quote(fields[0].decode(guess))}. If that is misspelt, name the encoding with {flag}."
+        f"{quote(fields[0].decode(guess))}. {mend}"
     ]
 
 

@@ -23,7 +23,8 @@ def split(text: str, source: str, decimal: str | None) -> tuple[list[list[str]],
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = _find_separator(text, decimal)
-    check_cells(source, 1, text.count("\n") + text.count(separator or _NO_SEPARATOR))
+    height = text.count("\n") + 1
+    check_cells(source, height, round(text.count(separator or _NO_SEPARATOR) / height) + 1)
     try:
         return _rows(text, separator, source, strict=True), separator
     except InputError:

@@ -19,11 +19,13 @@ from .cells import (
     text,
 )
 from .dates import Dates
-from .headers import PARTLY_TOTAL, meaning, words
+from .headers import PARTLY_TOTAL, meaning, suggests_money, words
 from .layouts import Layout
 from .messages import InputError, listing, quote
 from .numbers import is_blank, is_unknown
 from .options import Options
+from .row_kinds import measure_column, mixed_units, signed
+from .spellings import is_date
 from .table import Table
 from .totals import drop_labelled_totals, summing
 from .when import dates_across, dates_down
@@ -48,7 +50,7 @@ def read_entries(table: Table, layout: Layout, options: Options) -> Entries:
     """Read the cells that a layout points to. What is left out goes into the table's notes."""
     drop_labelled_totals(table, layout)
     _drop_remarks(table, layout)
-    measure = _measure_column(table, layout)
+    measure = measure_column(table, layout)
     several_rows_each = layout.name == "long" or layout.when
     if layout.product is not None and several_rows_each:
         _fill_outline(table, layout.product)
@@ -64,9 +66,14 @@ def read_entries(table: Table, layout: Layout, options: Options) -> Entries:
     if measure is not None:
         foreseen = each(lambda c: meaning(text(c)) == "forecast", table.cells[:, measure], bool)
         forecasts[foreseen], quantities[foreseen] = quantities[foreseen], np.nan
-        table.notes.append(f"{quote(table.name(measure))} marks which rows are forecasts.")
+        if foreseen.any():
+            table.notes.append(f"{quote(table.name(measure))} marks which rows are forecasts.")
+    quantities = signed(table, layout, quantities)
 
     names, products, failures = _products(table, layout, shape, measure)
+    if layout.name != "products-across":
+        for product, fault in mixed_units(table, layout, products[:, 0]).items():
+            failures.setdefault(names[product], fault)
     if layout.name == "periods-across":
         dates = dates_across(table, layout, options)
     else:
@@ -112,6 +119,8 @@ def _drop_remarks(table: Table, layout: Layout) -> None:
     if len(table.header) == 1:
         return
     lone = np.flatnonzero((table.cells != "").sum(axis=1) == 1)
+    _refuse_headings(table, layout, lone)
+    outline = layout.product is not None and is_outline(table.cells[:, layout.product])
     remarks = np.zeros(len(table.rows), dtype=bool)
     for row in lone:
         column = int((table.cells[row] != "").argmax())
@@ -119,7 +128,9 @@ def _drop_remarks(table: Table, layout: Layout) -> None:
         if column in layout.when.values():
             remarks[row] = bool(re.search(r"[^\W\d_]{4,}.* \S+ |^\D{10,}", cell))
         elif column == layout.product and layout.name == "long":
-            remarks[row] = not is_outline(table.cells[:, column])
+            remarks[row] = not outline
+        elif column == layout.product:
+            remarks[row] = cell.count(" ") > 2  # Anything shorter is a product with no figures.
         elif column in layout.values:
             remarks[row] = row == len(remarks) - 1 and bool(re.search(r"[^\W\d_]{4,} ", cell))
         else:
@@ -127,28 +138,16 @@ def _drop_remarks(table: Table, layout: Layout) -> None:
     table.drop(remarks, "text with no quantities")
 
 
-def _measure_column(table: Table, layout: Layout) -> int | None:
-    """The column that labels each row as "Actual" or "Forecast", if there is one."""
-    used = {*layout.values, *layout.when.values(), *layout.forecasts.values()}
-    for column in sorted(set(range(len(table.header))) - used):
-        if len(values := set(table.cells[:5000, column]) | set(table.cells[-5000:, column])) > 20:
-            continue
-        if {"quantity", "forecast"} <= {meaning(text(value)) for value in values}:
-            meanings = each(lambda cell: meaning(text(cell)), table.cells[:, column])
-            kinds = set(table.cells[meanings == "quantity", column])
-            if len(kinds) > 1:
-                raise InputError(
-                    f"{table.source}: rows marked {listing(map(quote, sorted(kinds)))} could each "
-                    "be the demand. Keep one kind."
-                )
-            if layout.product == column:
-                layout.product = None
-            elif layout.product is not None:
-                table.cells[:, layout.product] = fill_down(table.cells[:, layout.product])
-            other = (meanings != "quantity") & (meanings != "forecast")
-            table.drop(other, "neither sales nor forecasts")
-            return column
-    return None
+def _refuse_headings(table: Table, layout: Layout, lone: Ints) -> None:
+    """Where a report names each product above its rows, they would add up to one series."""
+    if layout.name != "column" or len(lone) < 2 or lone[0] != 0:
+        return
+    headings = [text(cell) for cell in table.cells[lone[lone < len(table.rows) - 1], 0]]
+    if len(headings) > 1 and all(re.search(r"[^\W\d_]", h) and not is_date(h) for h in headings):
+        raise InputError(
+            f"{table.at(0)}: {quote(headings[0])} heads a group of rows. Put each row's product "
+            'in a column "product", or delete the headings to read one series.'
+        )
 
 
 def _drop_sums(table: Table, layout: Layout, numbers: Floats, columns: list[int]) -> Floats:
@@ -162,6 +161,12 @@ def _drop_sums(table: Table, layout: Layout, numbers: Floats, columns: list[int]
         undated = (table.cells[:, list(layout.when.values())] == "").all(axis=1)
         if undated.any() and undated.mean() < 0.3:
             totals = summing(values, ["" if it else "dated" for it in undated], last_too=False)
+        if layout.product is not None:
+            # A row that names a product can only be that product's total.
+            named = table.cells[:, layout.product]
+            for row in np.flatnonzero(totals & (named != "")):
+                if (own := (named == named[row]) & ~undated).any():
+                    totals[row] = np.allclose(np.nansum(values[own], axis=0), values[row])
     elif len(values) > 4 and not layout.when:
         totals = summing(values, ["row"] * len(values), last_too=values.shape[1] > 3)
         last, rest = np.nan_to_num(values[-1]), np.nan_to_num(values[:-1])
@@ -219,22 +224,39 @@ def _products(
         table.notes.append(f"{listing(alike)} are spelt almost alike, and were kept apart.")
     if doubtful := [quote(name) for name in names if PARTLY_TOTAL.fullmatch(words(name))]:
         table.notes.append(f"Read as products, not as totals: {listing(doubtful)}.")
+    if rounded := [quote(name) for name in names if re.fullmatch(r"\d[.,]\d+E\+\d\d", name)]:
+        table.notes.append(
+            f"A spreadsheet has rounded codes to {listing(rounded)}, so each may stand for "
+            "several products. Export the codes as text."
+        )
     return names, np.broadcast_to(codes, shape), failures
 
 
 def _fail_date(table: Table, layout: Layout, row: int, name: str, failures: dict[str, str]) -> None:
     if name in failures and layout.name == "long":
         return
-    cell = " ".join(text(table.cells[row, column]) for column in layout.when.values()).strip()
+    cell = " ".join(
+        text(table.cells[row, column]) for column in sorted(layout.when.values())
+    ).strip()
     cause = f"{quote(cell)} is not a date like the others" if cell else "the date is blank"
     fault = f"{table.at(row)}: {cause}. Correct it, or delete the row."
+    if "week" in layout.when and re.search(r"\d{4}\D+(0?0|5[34])$", cell):
+        fault = f"{table.at(row)}: {quote(cell)} is not an ISO week. Give each week's date instead."
     if layout.name != "long":
         raise InputError(fault)
     failures[name] = fault
 
 
 def _note_columns(table: Table, layout: Layout, measure: int | None) -> None:
-    used = {*layout.values, *layout.when.values(), *layout.forecasts.values()}
-    unused = sorted(set(range(len(table.header))) - used - {layout.product, measure})
+    unused = [c for c in layout.others(table) if c not in (layout.product, measure)]
     if unused:
         table.notes.append(f"Columns left out: {table.names(unused)}.")
+    if layout.name == "column" and any(table.kind(column) == "text" for column in unused):
+        table.notes.append("All rows were read as one product (--product-column splits them).")
+    first = layout.values[0]
+    shown = [table.header[first], *map(text, table.sample(first))]
+    if layout.name in ("column", "long") and any(map(suggests_money, shown)):
+        table.notes.append(
+            f"{quote(table.name(first))} may be money, and was read as units "
+            "(--quantity-column changes this)."
+        )

@@ -62,7 +62,8 @@ def _find_start(top: list[list[str]], rows: Ints, roles: Roles) -> tuple[int, bo
     for index, row in enumerate(filled[: first_data + 1]):
         known = len({meaning(cell, roles) for cell in row} - {None})
         is_detail = len(row) == 2 and row[0].endswith(":") and not row[1].endswith(":")
-        if is_detail or (known < 2 and not wide[index]):
+        repeated = best is not None and row == filled[best]
+        if is_detail or repeated or (known < 2 and not wide[index]):
             continue
         apart = best is None or rows[index] > rows[best] + 1
         if not apart and known < 2 and all(map(is_unit, row)):
@@ -78,7 +79,9 @@ def _find_start(top: list[list[str]], rows: Ints, roles: Roles) -> tuple[int, bo
         if not (plain or periods or numbered or known > 1):
             continue
         score = (1 + 2 * known + 4 * periods, len(set(row)))
-        nearer = plain and (score == best_score or (apart and best_score[0] < 5 and width > 1))
+        # A title with commas in it looks like a header, until a row as wide comes beneath it.
+        replaces = (apart or len(row) >= len(filled[best or 0])) and best_score[0] < 5
+        nearer = plain and (score == best_score or (replaces and width > 1))
         if score > best_score or (nearer and sum(data[(best or 0) + 1 : index]) < 2):
             best, best_score = index, score
         if best == index and known > 1 and all(data[index + 1 : index + 3]):

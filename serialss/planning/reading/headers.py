@@ -7,15 +7,19 @@ from functools import lru_cache
 
 def _ranks(*ranks: str) -> dict[str, int]:
     """Synonyms, with the most telling first: "units" beats "sales", which may be money."""
-    return {word: rank for rank, words in enumerate(ranks) for word in words.split()}
+    return {word: place for place, words in enumerate(ranks) for word in words.split()}
 
 
+_PRODUCT_CODES = " ".join(
+    thing + code
+    for thing in ("product", "sku", "item", "article", "material", "part")
+    for code in ("", "code", "id", "no", "nr", "num", "number", "ref", "reference", "key")
+)
 HISTORY = {
     "product": _ranks(
-        "product sku item article material part productcode productid productno productnumber "
-        "skucode skuid itemcode itemid itemno itemnumber articleno articlenumber materialno "
-        "materialnumber partno partnumber stockcode uniqueid artikel artikelnummer artikelnr "
-        "produkt produit producto produto prodotto articulo articolo products items",
+        f"{_PRODUCT_CODES} stockcode uniqueid artikel artikelnummer artikelnr produkt produit "
+        "producto produto prodotto articulo articolo products items productsku itemsku "
+        "variantsku lineitemsku",
         "productname itemname skuname series seriesid ean upc gtin rowlabels",
         "name code model description productdescription itemdescription",
     ),
@@ -28,7 +32,7 @@ HISTORY = {
         "periodend",
         "time t",
     ),
-    "year": _ranks("year yr jahr annee ano anno jaar calendaryear isoyear"),
+    "year": _ranks("year yr jahr annee ano anno jaar calendaryear isoyear", "fiscalyear fy"),
     "quarter": _ranks("quarter qtr quartal trimestre"),
     "month": _ranks("month mon mth monat mois mes mese maand monthno monthnumber monthname"),
     "week": _ranks("week wk weekno weeknumber isoweek calendarweek kw woche semaine semana"),
@@ -54,7 +58,7 @@ LINE = {
         "echelon level operation op process station sequence seq no",
     ),
     "name": _ranks("name stagename stepname operationname processname", "description label"),
-    "product": {word: rank for word, rank in HISTORY["product"].items() if rank < 2},
+    "product": {word: place for word, place in HISTORY["product"].items() if place < 2},
     "interval": _ranks(
         "interval intervals productioninterval runinterval reorderinterval orderinterval "
         "reviewperiod reviewinterval periodsbetweenruns timebetweenruns intervall intervalle",
@@ -101,6 +105,12 @@ DESCRIPTIVE = re.compile(
     r"(?:customer|client|region|store|warehouse|location|country|channel|invoice|order)"
     r"(?: (?:id|no|number|name|code))?"
 )
+_UNITS_SOLD = re.compile(r"\b(?:qty|quantity|units|pcs|pieces|\w*menge)\b")
+_OTHER_UNITS = re.compile(
+    r"\b(?:per|stock|inventory|hand|open|return\w*|back\w*|forecast|fcst|budget|plan|"
+    r"planned|target|min|max|pack|total)\b"
+)
+_MONEY = re.compile(r"[$€£¥]|\b(?:usd|eur|gbp|amount|revenue|turnover)\b", re.IGNORECASE)
 _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
 _MEASURE = re.compile(
     r" (?:(?:per|in) )?(?:unit )?(?:per )?(?:day|week|month|year|period|unit|pcs|kg|usd|eur)s?$"
@@ -125,8 +135,8 @@ def role(header: str, roles: Roles) -> tuple[str, int] | None:
     bare = words(_BRACKETS.sub(" ", header))
     for spelling in (words(header), bare, _MEASURE.sub("", bare)):
         for name, synonyms in roles.items():
-            if (rank := synonyms.get(spelling.replace(" ", ""))) is not None:
-                return name, rank
+            if (place := synonyms.get(spelling.replace(" ", ""))) is not None:
+                return name, place
     return None
 
 
@@ -134,6 +144,12 @@ def meaning(header: str, roles: Roles = HISTORY) -> str | None:
     """What a header means, if anything."""
     found = role(header, roles)
     return found[0] if found else None
+
+
+def rank(header: str) -> int | None:
+    """How telling a history's header is, from 0 for the most."""
+    found = role(header, HISTORY)
+    return found[1] if found else None
 
 
 def is_unit(cell: str) -> bool:
@@ -144,3 +160,13 @@ def is_unit(cell: str) -> bool:
 def counts_units(header: str) -> bool:
     """Whether some word of a header speaks of a quantity."""
     return any(HISTORY["quantity"].get(word, 2) < 2 for word in words(header).split())
+
+
+def names_units_sold(header: str) -> bool:
+    """Whether a header is like "Invoiced qty", and not like "Qty on hand"."""
+    return bool(_UNITS_SOLD.search(words(header)) and not _OTHER_UNITS.search(words(header)))
+
+
+def suggests_money(cell: str) -> bool:
+    """Whether a header or a figure carries a currency, or a word for money."""
+    return bool(_MONEY.search(cell))

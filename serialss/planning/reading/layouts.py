@@ -3,8 +3,18 @@
 import re
 from dataclasses import dataclass, field
 
-from .cells import text
-from .headers import DESCRIPTIVE, HISTORY, PARTLY_TOTAL, STATISTIC, counts_units, meaning, words
+from .cells import Cell, each, text
+from .headers import (
+    DESCRIPTIVE,
+    HISTORY,
+    PARTLY_TOTAL,
+    STATISTIC,
+    counts_units,
+    meaning,
+    names_units_sold,
+    rank,
+    words,
+)
 from .messages import InputError
 from .options import Options
 from .spellings import is_date, is_numbered_run, parse
@@ -22,6 +32,11 @@ class Layout:
     product: int | None = None
     when: dict[str, int] = field(default_factory=dict)
     forecasts: dict[int, int] = field(default_factory=dict)  # By the column of values.
+
+    def others(self, table: Table) -> list[int]:
+        """The columns that hold no quantities, forecasts or dates."""
+        used = {*self.values, *self.when.values(), *self.forecasts.values()}
+        return [column for column in range(len(table.header)) if column not in used]
 
 
 class _Columns:
@@ -72,6 +87,9 @@ class _Columns:
 
 def find_layout(table: Table, options: Options) -> Layout:
     """Work out the layout from the options, then the headers, then the cells."""
+    for column, header in enumerate(table.header):
+        if meaning(header) in ("date", *_PARTS):
+            table.cells[:, column] = each(_whole, table.cells[:, column])
     columns = _Columns(table, options)
     if options.layout in (None, "periods-across") and (wide := _periods_across(columns, options)):
         return wide
@@ -110,15 +128,26 @@ def find_layout(table: Table, options: Options) -> Layout:
     return Layout("column" if product is None else "long", [quantity], product, when, forecasts)
 
 
+def _whole(cell: Cell) -> Cell:
+    """A year or a month that a program has written as 2024.0 or 1.2E+01."""
+    if isinstance(cell, str) and re.fullmatch(r"\d+[.,]0+|\d(?:\.\d+)?[eE]\+0\d", cell):
+        return text(float(cell.replace(",", ".")))
+    return cell
+
+
 def _quantities(columns: _Columns) -> list[int]:
+    """The columns that could be the demand, judged by their headers."""
     table = columns.table
     found = table.best("quantity", HISTORY, columns.of_kind("number"))
     found = found or table.best("quantity", HISTORY, columns.free)
-    # In "X, Y, Z" the Y is a product like the others.
-    lettered = [table.header[c].lower() for c in found] == ["y"] and len(
-        columns.plain("number")
-    ) > 1
-    return [] if lettered else found
+    rivals = [c for c in columns.plain("number") if c not in found and not _is_row_number(table, c)]
+    if not found or not rivals or rank(table.header[found[0]]) == 0:
+        return found
+    if table.header[found[0]].lower() == "y":
+        return []  # In "X, Y, Z" the Y is a product like the others.
+    # "Sales" may be money, and "Amount" or "Value" usually is if there are other figures.
+    counted = [column for column in rivals if names_units_sold(table.header[column])]
+    return counted or (found if rank(table.header[found[0]]) == 1 else sorted(found + rivals))
 
 
 def _find_when(columns: _Columns) -> dict[str, int]:
@@ -135,6 +164,9 @@ def _find_when(columns: _Columns) -> dict[str, int]:
     if date is not None and _is_dated(table, date):
         return {"date": date}
     usable = [c for c in columns.free if any(parse(text(cell)) for cell in table.sample(c))]
+    if table.best("year", HISTORY, usable):  # Years alone would hide months that are misspelt.
+        usable += [c for c in columns.of_kind("text") if meaning(table.header[c]) in _PARTS[1:4]]
+        usable = sorted(set(usable))
     taken = {part: columns.take(part, table.best(part, HISTORY, usable)) for part in _PARTS}
     when = {part: column for part, column in taken.items() if column is not None}
     if date is None and not when:
@@ -194,7 +226,8 @@ def _products_across(columns: _Columns, when: dict[str, int], *, chosen: bool) -
     if not chosen:
         doubt = None
         described = [c for c in columns.of_kind("number") if c not in columns.plain("number")]
-        described = [c for c in described if not _is_row_number(table, c) and c > 0]
+        counters = ("id", "index", "no", "row")
+        described = [c for c in described if c > 0 or words(table.header[0]) not in counters]
         if not table.header_row and not when:
             doubt = f"{table.at(0)} has several numbers and no header above it"
         elif described and not when:

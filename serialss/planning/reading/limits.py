@@ -23,5 +23,5 @@ def check_cells(source: str, height: int, width: int, what: str = "rows by colum
     if height * width > MAX_CELLS:
         raise InputError(
             f"{source} spans {height:,} by {width:,} {what}, more than the limit of "
-            f"{MAX_CELLS:,} cells. Delete stray cells far from the table, or split it by product."
+            f"{MAX_CELLS:,} cells. Split it by product, or delete stray cells far from the table."
         )

@@ -1,7 +1,6 @@
 """The rows of a line file as stages, grouped by product."""
 
 import math
-import re
 from collections import defaultdict
 
 import numpy as np
@@ -15,6 +14,17 @@ from .table import Table
 
 _REQUIRED = ("interval", "lead_time", "holding_cost")
 _NUMERIC = (*_REQUIRED, "quantity_per", "safety_stock")
+_TIME_UNITS = {
+    word: unit
+    for unit, short in {
+        "hour": "hr hrs",
+        "day": "d",
+        "week": "w wk wks",
+        "month": "mo mth mths",
+        "year": "yr yrs annual",
+    }.items()
+    for word in (unit, f"{unit}s", *short.split())
+}
 
 
 def could_be_line(table: Table) -> bool:
@@ -28,6 +38,7 @@ def read_stages(
     """Each product's stages in the file's order, and the fault of each product that has one."""
     columns = _find_columns(table)
     _check_time_units(table, columns)
+    _check_measures(table, columns)
     _drop_other_rows(table, columns)
     if "product" in columns and is_outline(table.cells[:, columns["product"]]):
         # Stage labels that start again within one group mark a line for all other products.
@@ -105,11 +116,28 @@ def _find_columns(table: Table) -> dict[str, int]:
     return columns
 
 
+def _time_unit(header: str) -> str | None:
+    return next(
+        (_TIME_UNITS[word] for word in words(header).split()[1:] if word in _TIME_UNITS), None
+    )
+
+
+def _check_measures(table: Table, columns: dict[str, int]) -> None:
+    """A rate in per cent is not a cost, and weeks of cover are not a stock."""
+    where = f"{table.source}, row {table.header_row}"
+    if "%" in (cost := table.header[columns["holding_cost"]]):
+        raise InputError(
+            f"{where}: {quote(cost)} is a rate. Give the cost of holding one unit for one period."
+        )
+    if "safety_stock" in columns and _time_unit(stock := table.header[columns["safety_stock"]]):
+        raise InputError(
+            f"{where}: {quote(stock)} is a time. Give the stock in units, or delete the column."
+        )
+
+
 def _check_time_units(table: Table, columns: dict[str, int]) -> None:
     """Intervals in weeks with lead times in days would be wrong by a factor of seven."""
-    pattern = r"\b(hour|day|week|month|year)s?\b"
-    found = {role: re.search(pattern, words(table.header[columns[role]])) for role in _REQUIRED}
-    units = {role: match[1] for role, match in found.items() if match}
+    units = {role: unit for role in _REQUIRED if (unit := _time_unit(table.header[columns[role]]))}
     if len(set(units.values())) > 1:
         raise InputError(
             f"{table.source}, row {table.header_row}: {table.names([columns[r] for r in units])} "

@@ -20,8 +20,9 @@ _AFFIX = re.compile(rf"^([-+(]?) ?(?:{_CURRENCY}) ?| ?(?:{_CURRENCY}|{_UNIT})\.?
 
 def _grammar(decimal: str, group: str) -> re.Pattern[str]:
     grouped = rf"[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}}"
-    whole = rf"(?:{grouped}|\d+)"
-    return re.compile(rf"(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:e[-+]?\d+)?", re.ASCII)
+    fraction = rf"(?:[{decimal}]\d*)?"
+    plain = rf"(?:\d+{fraction}|[{decimal}]\d+)(?:e[-+]?\d+)?"
+    return re.compile(rf"(?:{grouped}){fraction}|{plain}", re.ASCII)
 
 
 _GRAMMARS = {"point": _grammar(".", ","), "comma": _grammar(",", ".")}

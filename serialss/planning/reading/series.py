@@ -201,6 +201,13 @@ def _forecast(row: Floats, periods: int) -> Floats | None:
 
 def _low_ending(demand: Floats, present: Mask, label: str, unit: str) -> list[str]:
     """A period that is already summed does not say whether it was over when it was exported."""
+    overall = demand.sum(axis=0)
+    sold = np.trim_zeros(overall, "b")
+    if len(overall) - len(sold) > 1 and len(sold) > 3 and np.trim_zeros(sold).min() > 0:
+        return [
+            f"Nothing was sold in the last {count(len(overall) - len(sold), unit)}. If those are "
+            "still to come, leave them blank."
+        ]
     totals = demand[present[:, demand.shape[1] - 1]].sum(axis=0)[-13:]
     if len(totals) < 5 or unit in ("day", "period") or totals[-1] >= 0.5 * totals[:-1].min():
         return []

@@ -179,6 +179,8 @@ def _cut_short(
         before, after = beyond + _EPOCH
     elif own == "week":
         before, after = days[0] - 7, days[-1] + 7
+    elif len(days) > 2 and np.diff(index(days)).min() > 0:
+        return False, False  # One date to a period says nothing of where the export was cut.
     else:
         # Sparse sales seldom fall on a period's first day, so allow their usual gap there.
         usual = int(np.median(np.diff(days))) if len(days) > 1 else 1

@@ -1,10 +1,13 @@
 """Totals among the rows and columns, found by their labels and by their arithmetic."""
 
 import numpy as np
+import pandas as pd
 
 from .cells import Cell, Floats, Mask, distinct, text
 from .headers import PARTLY_TOTAL, STATISTIC, TOTAL, words
 from .layouts import Layout
+from .messages import quote, rows_named
+from .numbers import Evidence, to_numbers
 from .table import Table
 
 
@@ -15,7 +18,7 @@ def drop_labelled_totals(table: Table, layout: Layout) -> None:
     totals = np.zeros(len(table.rows), dtype=bool)
     labels = set(range(len(table.header))) - set(layout.values) - set(layout.forecasts.values())
     for column in labels:
-        if column not in keys and table.kind(column) == "number":
+        if column not in (0, *keys) and table.kind(column) == "number":
             continue
         codes, values = distinct(table.cells[:, column])
         names = [_label(value) for value in values]
@@ -35,8 +38,41 @@ def drop_labelled_totals(table: Table, layout: Layout) -> None:
         if column == layout.product and layout.name == "long":
             # "Colgate Total" has dated rows of its own; a subtotal has no date.
             sure &= ~likely
-        totals |= sure[codes] | (likely[codes] & incomplete)
+        marked = sure[codes]
+        if column not in keys and layout.when and _are_sales(table, layout, marked & ~incomplete):
+            table.notes.append(
+                f"Read {rows_named(table.rows[marked & ~incomplete])} as sales: "
+                f"{quote(table.name(column))} suggests totals, but the other rows do not add up "
+                "to them."
+            )
+            marked &= incomplete
+        totals |= marked | (likely[codes] & incomplete)
     table.drop(totals, "totals")
+
+
+def _are_sales(table: Table, layout: Layout, marked: Mask) -> bool:
+    """Whether dated rows marked "Total" are sales, as to a customer of that name.
+
+    True totals are, nearly always, the sum or the mean of their product's other rows that day.
+    """
+    if not marked.any() or len(layout.values) > 1:
+        return False
+    keys = list(layout.when.values())
+    if layout.product is not None:
+        keys.append(layout.product)
+        if set(table.cells[marked, layout.product]).isdisjoint(
+            table.cells[~marked, layout.product]
+        ):
+            return False
+    cells = table.cells[:, layout.values[0]]
+    amounts = pd.Series(to_numbers(cells, Evidence.of(distinct(cells)[1]).mark or "point"))
+    by = [distinct(table.cells[:, key])[0] for key in keys]
+    stated = amounts.where(marked).groupby(by).transform("sum")[marked]
+    rest = amounts.where(~marked).groupby(by)
+    sums, means = rest.transform("sum")[marked], rest.transform("mean")[marked]
+    # With several levels of subtotal, one level's rows are among the rest of another's.
+    fits = [np.isclose(stated * n, sums * m, 0.01) for n in (1, 2, 3) for m in (1, 2)]
+    return bool(np.mean(np.any([*fits, np.isclose(stated, means, 0.01)], axis=0)) < 0.7)
 
 
 def _label(cell: Cell) -> str:

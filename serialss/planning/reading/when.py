@@ -1,6 +1,7 @@
 """The date of every entry, from a column, from parts such as year and month, or from headers."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -38,6 +39,8 @@ def dates_down(table: Table, layout: Layout, options: Options, groups: Ints) -> 
         dates = read_dates(cells, unit, options.date_order, table.at)
         if not dates.dated:
             _unwrap(dates, groups, table.source)
+        elif "year" in parts:
+            _refuse_fiscal_years(dates, groups, table.at)
     dates.numbers = np.repeat(dates.numbers, len(layout.values))
     dates.valid = np.repeat(dates.valid, len(layout.values))
     return dates
@@ -67,6 +70,7 @@ def dates_across(table: Table, layout: Layout, options: Options) -> Dates:
             raise InputError(
                 f"{table.at(index // width)}: {quote(cells[index])} is not a date. Correct it."
             )
+        _refuse_fiscal_years(dates, np.arange(len(cells)) // width, lambda i: table.at(i // width))
         return dates
     else:
         dates = read_dates(headers, None, options.date_order, where)
@@ -114,6 +118,23 @@ def _with_years(years: Cells, cells: Cells) -> Cells:
 
     has_year = each(lambda cell: bool((s := parse(text(cell))) and s.dated), cells, bool)
     return np.where(has_year, cells, each(in_full, years) + " " + each(text, cells))
+
+
+def _refuse_fiscal_years(dates: Dates, groups: Ints, where: Callable[[int], str]) -> None:
+    """December followed by January of the same year would put the months out of order."""
+    if dates.unit != "month":
+        return
+    rows = pd.DataFrame({"group": groups, "month": np.round(dates.numbers / 30.436875)})
+    rows = rows[dates.valid]
+    steps = rows.groupby("group")["month"].diff().dropna()
+    steps = steps[steps != 0] * (-1 if (steps < 0).sum() > (steps > 0).sum() else 1)
+    # The same step back comes where a calendar year is listed again, say for another customer.
+    once = not rows.duplicated().any() or (steps == 13).any()
+    if (steps == 1).mean() > 0.5 and (steps == -11).any() and once:
+        raise InputError(
+            f"{where(int((steps == -11).idxmax()))}: December and the January after it have the "
+            "same year, as in a fiscal year. Give each month its calendar year, like 2024-01."
+        )
 
 
 def _unwrap(dates: Dates, groups: Ints, source: str) -> None:

@@ -40,6 +40,11 @@ def test_the_encoding_option(write):
         read_history(path, encoding="klingon")
 
 
+def test_chinese_that_is_valid_korean_is_shown_both_ways(write):
+    found = read_history(write(TEXT.format(name="齿轮"), "gbk"))
+    assert '--encoding gbk gives "齿轮"' in " ".join(found.notes)
+
+
 def test_one_name_stored_two_ways_is_one_product(demand):
     text = "week,sku,qty\n1,Café,5\n2,Cafe\u0301\x00,7\n3,Café,1\n4,Café,2\n".encode()
     assert demand(text + b"5,Caf\xe9,3") == {"Café": [5, 7, 1, 2, 3]}
@@ -118,6 +123,21 @@ def test_a_file_beyond_the_limit(write, monkeypatch):
     monkeypatch.setattr(limits, "MAX_FILE_BYTES", 1000)
     with pytest.raises(InputError, match="more than the limit"):
         read_history(write("qty\n" + "1\n" * 1000))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("week,qty\n" + "1,1\n" * 600, "more than the limit of 1,000 cells"),
+        ("week,qty\n" + "1,1\n" * 50 + "," * 50, "52 by 51 rows by columns"),
+        ("week,sku,qty\n1,A,1\n900,B,1", "2 by 900 products by periods"),
+    ],
+    ids=range(3),
+)
+def test_too_many_cells(history, monkeypatch, text, message):
+    monkeypatch.setattr(limits, "MAX_CELLS", 1000)
+    with pytest.raises(InputError, match=message):
+        history(text)
 
 
 def test_a_small_workbook_that_unpacks_beyond_the_limit(workbook, monkeypatch):

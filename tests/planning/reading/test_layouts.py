@@ -143,7 +143,7 @@ def test_refusals(history, text, options, message):
         ("sku,W1,W2,W3\nA,1,2,3\nB,4,n/a,9", 'row 3, column "W2": "n/a"'),
         ("sku,W1,W2,W3\nA,1,2,3\nB,,,", "no quantity"),
         ("week,A,B,B\n1,1,4,4\n2,2,6,1\n3,3,9,2", "2 columns are headed"),
-        ("week,A,B\n1,1,x\n2,2,tbd\n3,3,9", 'row 2, column "B": "x"'),
+        ("week,A,B\n1,1,x\n2,2,6\n3,3,9", 'row 2, column "B": "x"'),
         (LAYOUTS[0].replace("2024-02,B", "2024-13,B"), 'row 5: "2024-13" is not a date'),
         (LAYOUTS[0].replace("2024-02,B", ",B"), "row 5: the date is blank"),
     ],

@@ -32,7 +32,8 @@ def test_each_stage_keeps_its_own_units(line):
     [
         HEADER + "1,1,3,1.5\n2,2,0,0.25",
         HEADER + "1.0,1.0,3.0,$1.50\n2.0,2.0,0.0,$0.25\nTotal,,3,1.75\nCosts are as of last May",
-        "Our line\n\nStep;Review period (weeks);Lead Time (weeks);Carrying cost\n1;1;3;1,5\n2;2;0;0,25",
+        "Our line\n\nStep;Review period (weeks);Lead Time (weeks);Carrying cost\n"
+        "1;1;3;1,5\n2;2;0;0,25",
         "h,L,T,Stage,Owner\n1.5,3,1,Stage 1,Kim\n\n0.25,0,2,Stage 2,Jo",
         HEADER + ",weeks,weeks,$/unit/week\n1,1,3,1.5\n2,2,0,0.25",
     ],
@@ -113,6 +114,9 @@ def test_a_part_number_on_each_stage_is_one_line(line):
         (HEADER + "1,1,1,1\n3,2,1,1", "no stage 2"),
         ("stage;interval;lead_time;holding_cost\n1;1;1;1,250", "--line-decimal comma"),
         ("stage,interval (weeks),lead time (days),holding cost\n1,1,7,1", "units of time"),
+        ("stage,interval (wks),lead time [d],holding cost\n1,1,7,1", "units of time"),
+        ("stage,T,L,holding cost (%)\n1,1,1,25", "row 1.*is a rate"),
+        ("stage,T,L,h,safety stock (weeks)\n1,1,1,1,2", "row 1.*stock in units"),
         (HEADER + ",weeks,days,\n1,1,7,1", "units of time"),
         ("stage,interval,lead time,leadtime,h\n1,1,1,2,1", "could each be the lead_time"),
         ("stage,T,L,h,qty per\n1,1,1,1,4\n2,2,1,0.1,", "row 2.*goes into nothing"),
