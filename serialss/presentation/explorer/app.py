@@ -34,13 +34,14 @@ _COST, _FILL = "shortage cost", "fill rate, %"
 _CSS = """<style>
 .serialss-policies { border-collapse: collapse; line-height: 1.5; font-size: 12px; }
 .serialss-policies :is(th, td) { padding: 1px 0 1px 10px; text-align: right; }
-.serialss-policies th:first-child { text-align: left; }
+.serialss-policies th:first-child { text-align: left; white-space: nowrap; }
 .serialss-policies + p { margin: 0 0 0 10px; line-height: 1.5; font-size: 12px; }
 </style>"""
 
 
 def _sized(kind: Any, width: int, **options: Any) -> Any:
-    return kind(layout={"width": f"{width}px"}, style={"description_width": "initial"}, **options)
+    look = {} if kind is w.Button else {"description_width": "initial"}
+    return kind(layout={"width": f"{width}px"}, style=look, **options)
 
 
 class Explorer:
@@ -76,8 +77,9 @@ class Explorer:
         self.line_upload, self.history_upload = upload_button("Line file"), upload_button("History")
         self.product = _sized(w.Dropdown, 215, description="product", disabled=True)
         self.save = _sized(w.Button, 95, description="Save plan")
-        self.stages = Stages(self._action(self._edited))
-        self.message, self.note, self.table = w.HTML(), w.HTML(), w.HTML()
+        self.stages = Stages(self._action(self._edited), self._action(lambda: None))
+        self.message, self.note = w.HTML(), w.HTML()
+        self.table = w.HTML(layout={"flex": "1 1 400px"})
         self.image = w.Image(format="png", layout={"width": f"{SIZE[0]}px", "max_width": "100%"})
         self._wire()
         self._action(self._choose_preset)()
@@ -178,7 +180,7 @@ class Explorer:
         if self.goal.value == _FILL:
             fill_rate = self.scene.outcomes["optimum"].performance.fill_rate
             self.amount.value = min(round(100 * fill_rate, 2), 99.99)
-        else:
+        elif self.scene.line.shortage_cost:
             self.amount.value = float(f"{self.scene.line.shortage_cost:.3g}")
         self._edited()
 

@@ -67,11 +67,12 @@ def _surface(axes: Axes, scene: Scene) -> None:
     else:
         shade_excess(axes, scene.first, scene.second, scene.costs / (best or 1) - 1)
         axes.set(xlabel="k₁", ylabel="k₂")
-    _heading(axes, "Cost" if scene.second is None else "Cost above the optimum")
+    titles = {1: "Cost", 2: "Excess cost", 3: "Excess cost, at your k₃"}
+    _heading(axes, titles.get(scene.line.stages, "Excess cost, at your k₃ …"))
     for name, (policy, result) in scene.outcomes.items():
         height = result.cost if scene.second is None else policy.multipliers[1]
-        look = {"color": style.POLICY[name], "mec": "white", "ms": 9}
-        axes.plot(policy.multipliers[0], height, style.MARKER[name], **look)
+        marker, colour = style.MARKER[name], style.POLICY[name]
+        axes.plot(policy.multipliers[0], height, marker, color=colour, mec="white", ms=9)
 
 
 def _run(axes: Axes, scene: Scene) -> None:
@@ -79,7 +80,7 @@ def _run(axes: Axes, scene: Scene) -> None:
     axes.stairs(run.on_hand_1, fill=True, color=style.stage_colour(0, 1))
     axes.stairs(-run.backlog, fill=True, color=style.SHORTAGE)
     axes.set(xlabel="period", ylabel="finished stock (units)", xlim=(0, len(run)))
-    _heading(axes, f"Yours, run: {run.short.sum():,.0f} units short")
+    _heading(axes, f"Your run: {run.short.sum():,.0f} units short")
 
 
 def numbers(scene: Scene) -> str:
@@ -100,5 +101,6 @@ def numbers(scene: Scene) -> str:
     )
     note = ""
     if scene.fill_rate is not None:
-        note = f"<p>Costs price a shortage at {number(scene.line.shortage_cost)}, as the target implies.</p>"
+        price = number(scene.line.shortage_cost)
+        note = f"<p>Costs price a shortage at {price}, as the target implies.</p>"
     return f'<table class="serialss-policies"><tr>{head}</tr>{"".join(rows)}</table>{note}'

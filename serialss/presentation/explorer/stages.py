@@ -1,5 +1,6 @@
 """The explorer's rows of controls, one for each stage."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -8,7 +9,7 @@ import ipywidgets as w
 from serialss.planning.reading import LineSpec
 
 MOST_STAGES = 10
-_WIDTHS = ("84px", "62px", "56px", "76px", "190px")
+_WIDTHS = ("84px", "62px", "62px", "80px", "184px")
 
 
 class _Row:
@@ -19,9 +20,8 @@ class _Row:
         self.interval = w.Dropdown(options=sorted(nested | {interval}), value=interval)
         self.lead_time = w.IntText(spec.lead_times[index])
         self.holding_cost = w.FloatText(spec.holding_costs[index], step=0.01)
-        self.multiplier = w.FloatSlider(
-            multiplier, min=-2, max=5, step=0.01, continuous_update=False
-        )
+        span = {"min": min(-2, math.floor(multiplier)), "max": max(5, math.ceil(multiplier))}
+        self.multiplier = w.FloatSlider(multiplier, step=0.01, continuous_update=False, **span)
         self.controls = (self.interval, self.lead_time, self.holding_cost, self.multiplier)
         self.box = _across([w.Label(f"{index + 1} {self.name}"), *self.controls])
 
@@ -33,15 +33,16 @@ def _across(cells: Sequence[w.Widget]) -> w.HBox:
 
 
 class Stages:
-    """The controls for a line's stages. `changed` is called after any edit."""
+    """The controls for a line's stages. A new multiplier calls `moved`; other edits, `changed`."""
 
-    def __init__(self, changed: Callable[[], None]) -> None:
-        self._changed = changed
+    def __init__(self, changed: Callable[[], None], moved: Callable[[], None]) -> None:
+        self._changed, self._moved = changed, moved
         self.rows: list[_Row] = []
         self._today: tuple[float, ...] | None = None
         self._list = w.VBox(layout={"max_height": "116px", "overflow": "hidden auto"})
         titles = ("stage", "interval", "lead time", "holding cost", "your multiplier")
-        head = _across([w.HTML(f"<small><b>{title}</b></small>") for title in titles])
+        look = {"font_size": "11px", "font_weight": "bold"}
+        head = _across([w.Label(title, style=look) for title in titles])
         self.box = w.VBox([head, self._list], layout={"flex": "none"})
 
     @property
@@ -66,8 +67,9 @@ class Stages:
         self.rows = [_Row(spec, index, k) for index, k in enumerate(multipliers)]
         for index, row in enumerate(self.rows):
             row.interval.observe(lambda change, i=index: self._retime(i, change["old"]), "value")
-            for control in row.controls[1:]:
+            for control in (row.lead_time, row.holding_cost):
                 control.observe(lambda _: self._changed(), "value")
+            row.multiplier.observe(lambda _: self._moved(), "value")
         self._list.children = [row.box for row in self.rows]
         for row in old:
             for widget in (*row.box.children, row.box):
