@@ -1,4 +1,9 @@
+import sys
+
+import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.support.programs import run
 
 settings.register_profile(
     "seeded",
@@ -9,3 +14,10 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def book(tmp_path_factory):
+    """The folder that one real `serialss reproduce` wrote, and what that run printed."""
+    out = tmp_path_factory.mktemp("book")
+    return out, run(sys.executable, "-m", "serialss", "reproduce", "--out", out, cwd=out)

@@ -1,0 +1,72 @@
+"""The lists of dependencies agree, and imports point one way."""
+
+import ast
+import re
+import sys
+import tomllib
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+import serialss
+from tests.support.programs import ROOT, run
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+LAYERS = ["model", "methods", "planning", "presentation", "cli"]
+
+
+def bounds(entries):
+    return {canonicalize_name(r.name): str(r.specifier) for r in map(Requirement, entries)}
+
+
+def test_the_conda_environment_has_the_same_dependencies():
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    *wheels, itself = pip["pip"]
+    extra = {"python": PROJECT["requires-python"], "pip": ""}
+    assert bounds(conda + wheels) == bounds(PROJECT["dependencies"]) | extra
+    assert itself == "--editable ."
+
+
+def test_every_dependency_is_pinned_within_its_bounds_and_by_name_only():
+    lines = [x for x in (ROOT / "constraints.txt").read_text().splitlines() if x[0] != "#"]
+    assert all(re.fullmatch(r"[\w.-]+==[\w.]+", line) for line in lines)
+    pins = bounds(lines)
+    for group in (PROJECT["dependencies"], *PROJECT["optional-dependencies"].values()):
+        for wanted in map(Requirement, group):
+            assert pins[canonicalize_name(wanted.name)].removeprefix("==") in wanted.specifier
+
+
+def test_the_version_is_the_same_in_both_places():
+    assert serialss.__version__ == PROJECT["version"]
+
+
+@pytest.mark.parametrize("layer", LAYERS[:-1])
+def test_no_layer_imports_one_above_it(layer):
+    above = tuple(f"serialss.{name}" for name in LAYERS[LAYERS.index(layer) + 1 :])
+    imported = set()
+    for path in (ROOT / "serialss" / layer).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                imported |= {f"{node.module}.{alias.name}" for alias in node.names}
+            elif isinstance(node, ast.Import):
+                imported |= {alias.name for alias in node.names}
+    assert imported and not [name for name in imported if name.startswith(above)]
+
+
+def libraries_loaded_by(code):
+    listing = "print(*{name.partition('.')[0] for name in sys.modules})"
+    loaded = set(run(sys.executable, "-c", f"import sys\n{code}\n{listing}").stdout.split())
+    return loaded & {name.replace("-", "_") for name in bounds(PROJECT["dependencies"])}
+
+
+def test_the_model_and_the_methods_load_only_numpy_and_scipy():
+    baseline = libraries_loaded_by("import scipy.special, scipy.fft, scipy.optimize")
+    assert libraries_loaded_by("from serialss import *") == baseline | {"numpy", "scipy"}
+
+
+@pytest.mark.parametrize("words", ["", "plan", "reproduce", "lab"])
+def test_help_loads_nothing_heavy(words):
+    code = f"from serialss.cli import main; main({[*words.split(), '--help']}, standalone_mode=0)"
+    assert libraries_loaded_by(code) == {"click"}
