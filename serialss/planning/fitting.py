@@ -46,7 +46,7 @@ def fit(
     if periods < FEWEST_PERIODS:
         raise ValueError(
             f"only {periods} period(s) of history to fit, and {FEWEST_PERIODS} is the least: give "
-            "more, or use --mean and --sd"
+            "more, hold out less, or use --mean and --sd"
         )
     horizon = max(min(exposure, periods // 5), 1)
     rule, why, notes = _forecaster(values, column, horizon, model, forecast)

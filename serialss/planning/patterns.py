@@ -86,7 +86,8 @@ def cautions(values: Array, period: str | None, exposure: int) -> list[str]:
     if (slope := trend(values)) is not None:
         notes.append(
             f"Trend: demand {'rises' if slope > 0 else 'falls'} by about "
-            f"{abs(slope) / values.mean():.1%} of its mean a {unit}."
+            f"{abs(slope) / values.mean():.1%} of its mean a {unit}. "
+            "Plan again often, or add a forecast of your own that allows for it."
         )
     if (length := season(values, period)) is not None:
         notes.append(
@@ -94,5 +95,8 @@ def cautions(values: Array, period: str | None, exposure: int) -> list[str]:
             "can anticipate."
         )
     if (carried := persistence(values)) is not None and slope is None:
-        notes.append(f"Autocorrelation: {carried:.2f} between one {unit} and the next.")
+        notes.append(
+            f"Autocorrelation: {carried:.2f} between one {unit} and the next, so high and low "
+            f"{unit}s come in runs, which fixed levels would not allow for."
+        )
     return notes

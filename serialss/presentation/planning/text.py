@@ -1,12 +1,16 @@
 """A plan for the terminal."""
 
 import re
+from collections.abc import Iterable
+from textwrap import TextWrapper
 
 from serialss.planning import Plan, ProductPlan
+from serialss.planning.inputs import UNNAMED
 from serialss.presentation.planning import wording
 
 IN_FULL = 12
 """A plan of more products than this gets a row for each, not a paragraph."""
+WIDTH = 96
 
 
 def table(plan: Plan) -> str:
@@ -15,7 +19,8 @@ def table(plan: Plan) -> str:
         blocks = [_paragraph(product, plan) for product in plan]
     else:
         blocks = [_aligned(wording.products_table(plan.products), left=3)]
-    blocks.append(wording.totals(plan))
+        blocks.append(["Stages run from the finished product. --out and --json give the details."])
+    blocks += [_wrapped(wording.key(plan)), _wrapped(wording.totals(plan))]
     return "\n\n".join("\n".join(map(_printable, block)) for block in blocks)
 
 
@@ -30,11 +35,19 @@ def remarks(plan: Plan) -> list[str]:
 
 
 def _paragraph(product: ProductPlan, plan: Plan) -> list[str]:
-    body = [*wording.basis(product, plan.period), "", *_aligned(wording.stages_table(product))]
+    body = _wrapped(wording.basis(product, plan.period))
+    body += ["", *_aligned(wording.stages_table(product))]
     body += ["", *_aligned(wording.policies_table(product, plan.fill_rate))]
-    for sentence in wording.replayed(product, plan.period):
-        body += ["", sentence]
+    if product.backtest:
+        body += ["", *_wrapped(wording.replayed(product, plan.period))]
+    if product.product == UNNAMED:
+        return [line.rstrip() for line in body]
     return [product.product, *(f"  {line}".rstrip() for line in body)]
+
+
+def _wrapped(sentences: Iterable[str]) -> list[str]:
+    wrap = TextWrapper(WIDTH, subsequent_indent="  ", break_on_hyphens=False).wrap
+    return [line for sentence in sentences for line in wrap(sentence)]
 
 
 def _aligned(rows: wording.Table, left: int = 1) -> list[str]:

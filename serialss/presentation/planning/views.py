@@ -25,13 +25,16 @@ def sentences(items: Iterable[str]) -> None:
         display(HTML(f"<ul>{entries}</ul>"))
 
 
-def grid(rows: wording.Table) -> None:
-    """Display a table of plain text."""
-    head = "".join(f"<th>{_safe(cell)}</th>" for cell in rows[0])
-    body = "".join(
-        f"<tr>{''.join(f'<td>{_safe(cell)}</td>' for cell in row)}</tr>" for row in rows[1:]
-    )
-    display(HTML(f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"))
+def grid(rows: wording.Table, left: int = 1) -> None:
+    """Display a table of plain text, whose first `left` columns are words."""
+
+    def row(cells: list[str], tag: str) -> str:
+        words = (f'<{tag} style="text-align: left">{_safe(cell)}</{tag}>' for cell in cells[:left])
+        numbers = (f"<{tag}>{_safe(cell)}</{tag}>" for cell in cells[left:])
+        return f"<tr>{''.join((*words, *numbers))}</tr>"
+
+    body = "".join(row(cells, "td") for cells in rows[1:])
+    display(HTML(f"<table><thead>{row(rows[0], 'th')}</thead><tbody>{body}</tbody></table>"))
 
 
 def what_was_read(plan: Plan) -> None:
@@ -60,7 +63,7 @@ def policies(product: ProductPlan, plan: Plan) -> None:
 
 def products(plan: Plan, most: int | None = None) -> None:
     """Display a row for each of the first `most` products, and the totals for all."""
-    grid(wording.products_table(plan.products[:most]))
+    grid(wording.products_table(plan.products[:most]), left=3)
     sentences(wording.totals(plan))
 
 

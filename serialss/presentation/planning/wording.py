@@ -10,22 +10,24 @@ from serialss.planning.sheets import choices
 
 Table = list[list[str]]
 """Rows of cells, headers first."""
+POLICIES = {
+    "yours": "today's stocks",
+    "rule of thumb": "the rule of thumb",
+    "algorithm": "the paper's algorithm",
+}
+"""What each of a plan's alternatives is called."""
 
 
 def amount(value: float | None) -> str:
-    """A quantity or a cost, to at least three significant digits."""
+    """A quantity or a cost, to about three significant digits."""
     if value is None:
         return "-"
     value = round(value, 9) + 0.0
     if abs(value) >= 100 or value.is_integer():
         return f"{value:,.0f}"
-    return (
-        f"{value:.1f}"
-        if abs(value) >= 10
-        else f"{value:.2f}"
-        if abs(value) >= 1
-        else f"{value:.3g}"
-    )
+    if abs(value) >= 10:
+        return f"{value:.1f}"
+    return f"{value:.2f}" if abs(value) >= 0.1 else f"{value:.2g}"
 
 
 def share(value: float | None) -> str:
@@ -59,7 +61,7 @@ def policies_table(product: ProductPlan, target: float | None) -> Table:
         saving = "(misses the target)"
         if other.saving is not None:
             saving = amount(other.saving) + (f" ({other.saving / cost:z.1%})" if cost else "")
-        rows.append([name, amount(cost), share(other.fill_rate), saving])
+        rows.append([POLICIES[name], amount(cost), share(other.fill_rate), saving])
     return rows
 
 
@@ -85,8 +87,14 @@ def basis(product: ProductPlan, period: str | None) -> list[str]:
         f"History: {count(demand['periods'], unit)}, {demand['first']} to {demand['last']}, mean "
         f"{amount(demand['mean'])} and sd {amount(demand['sd'])}."
     )
+    if product.backtest:
+        read += f" The plan uses only the first {product.backtest.start:,}."
     if product.forecast != "none":
         levels += f" The forecast is {amount(product.expected_demand)} a {unit}."
+        model += (
+            " That sd is the forecast's error, judged over the "
+            f"{count(sum(product.line.exposures), unit)} that the line must look ahead."
+        )
     if product.proportional:
         model += " If the forecast rises above that mean, raise the safety stocks in proportion."
     return [read, levels, model]
@@ -110,12 +118,11 @@ def totals(plan: Plan) -> list[str]:
     target, unit = plan.fill_rate, plan.period or "period"
     cost = sum(each.holding_cost if target else each.cost for each in plan)
     goal = f"for a fill rate of {100 * target:.10g}%" if target else "for the least total cost"
-    sentences = [
-        f"Planned {count(len(plan), 'product')} {goal}: {'holding costs' if target else 'that is'} "
-        f"{amount(cost)} a {unit}."
-    ]
-    names = {"yours": "today's stocks", "rule of thumb": "the rule of thumb"}
-    for name, words in (names | {"algorithm": "the paper's algorithm"}).items():
+    kind = "holding stock costs" if target else "stock and shortages cost"
+    sentences = [f"Planned {count(len(plan), 'product')} {goal}: {kind} {amount(cost)} a {unit}."]
+    if plan.failures:
+        sentences.append(f"{count(len(plan.failures), 'more product')} could not be planned.")
+    for name, words in POLICIES.items():
         others = [each.alternatives[name] for each in plan if name in each.alternatives]
         fair = [
             (o.saving, o.holding_cost if target else o.cost) for o in others if o.saving is not None
@@ -123,11 +130,10 @@ def totals(plan: Plan) -> list[str]:
         saving, theirs = sum(pair[0] for pair in fair), sum(pair[1] for pair in fair)
         parts = [f"it saves {amount(saving)} ({saving / theirs:z.1%})"] if theirs else []
         if missing := len(others) - len(fair):
-            parts.append(
-                f"no saving is counted for {count(missing, 'product')} now below the target"
-            )
+            parts.append(f"no saving is counted for {count(missing, 'product')} below the target")
         if parts:
-            sentences.append(f"Against {words} {'; '.join(parts)}.")
+            tuned = ", set to reach that fill rate," if target and name != "yours" else ""
+            sentences.append(f"Against {words}{tuned} {'; '.join(parts)}.")
     replays = [each.backtest for each in plan if each.backtest]
     if len(replays) > 1 and (mean := overall(replays, target))["products"]:
         sentences.append(
@@ -135,6 +141,19 @@ def totals(plan: Plan) -> list[str]:
             f"promised {share(mean['promised'])}, achieved {share(mean['fill_rate'])}; "
             f"{mean['well_short']:.0%} of them fell more than three points short."
         )
+    return sentences
+
+
+def key(plan: Plan) -> list[str]:
+    """What a reader of the bare tables needs to be told."""
+    sentences = [
+        "A level counts all that is in process or in stock at its stage and downstream, less what "
+        "customers are owed. Quantities are in each stage's own units."
+    ]
+    if any(min(each.safety_stocks) < 0 for each in plan):
+        sentences.append("A stage with a negative safety stock leans on the stock downstream.")
+    if any(each.forecast != "none" for each in plan):
+        sentences.append("Levels that follow a forecast are for the next run: plan again for each.")
     return sentences
 
 

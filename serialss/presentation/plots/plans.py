@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from serialss.planning import Plan, ProductPlan
 from serialss.planning.levels import horizons
 from serialss.planning.trials import Match, service_curve
-from serialss.presentation.planning.wording import amount, share
+from serialss.presentation.planning.wording import POLICIES, amount, share
 from serialss.presentation.style import GREY, INK, MARKER, PALE, POLICY, SHORTAGE, canvas, styled
 
 PLAN = POLICY["optimum"]
@@ -64,10 +64,10 @@ def cost_of_service(product: ProductPlan, period: str | None = None) -> Figure:
     lowest = min(0.9, min(rates) - 0.01)
     first = max(int(np.searchsorted(fill_rates, lowest)) - 1, 0)
     ax.plot(fill_rates[first:], costs[first:], color=PLAN, label="least cost of each fill rate")
-    ax.plot(product.fill_rate, product.holding_cost, "o", color=PLAN, ms=11, label="this plan")
+    ax.plot(product.fill_rate, product.holding_cost, "o", color=PLAN, ms=13, label="this plan")
     for name, other in others.items():
-        look = {"color": POLICY[name], "ms": 7, "mec": "white", "mew": 0.5, "label": name}
-        ax.plot(other.fill_rate, other.holding_cost, MARKER[name], **look)
+        look = {"color": POLICY[name], "ms": 8, "mec": "white", "mew": 0.5}
+        ax.plot(other.fill_rate, other.holding_cost, MARKER[name], label=POLICIES[name], **look)
     ax.set(xlabel="fill rate", ylabel=f"holding cost a {unit}", ylim=(0, None))
     ax.set_xlim(lowest, 1 + (1 - lowest) / 50)
     ax.xaxis.set_major_formatter(PercentFormatter(1))

@@ -1,0 +1,219 @@
+"""`serialss plan`, on files in a scratch folder."""
+
+import json
+import re
+import statistics
+import sys
+from html.parser import HTMLParser
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+import serialss as ss
+from serialss.cli import main
+from serialss.planning import plan
+from serialss.presentation.planning import text
+from serialss.presentation.report import execution
+from serialss.runtime import collection
+
+LINE = "stage,name,interval,lead_time,holding_cost\n1,Pack,1,1,1\n2,Mill,2,1,.4\n3,Cast,2,1,.24\n"
+SALES = [9, 12, 8, 11, 10, 13, 7, 10, 14, 6, 11, 9]
+HISTORY = ("--demand", "sales.csv", "--fill-rate", "0.98")
+
+
+def write_sales(products):
+    rows = [
+        f"2024-{month:02}-01,{name},{quantity}"
+        for name, values in products.items()
+        for month, quantity in enumerate(values, 13 - len(values))
+    ]
+    Path("sales.csv").write_text("\n".join(["date,product,quantity", *rows]), encoding="utf-8")
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("line.csv").write_text(LINE)
+    write_sales({"A": SALES})
+
+
+def run(*arguments, line="line.csv"):
+    return CliRunner().invoke(main, ["plan", line, *arguments], catch_exceptions=False)
+
+
+def files():
+    return {path.name: path.read_bytes() for path in Path().iterdir() if path.is_file()}
+
+
+def test_json_is_alone_on_standard_output_and_warnings_go_to_standard_error():
+    result = run(*HISTORY, "--holdout", "0.25", "--json")
+    (product,) = json.loads(result.stdout, parse_constant=pytest.fail)["products"]
+    assert result.exit_code == 0
+    assert product["product"] == "A"
+    assert [product["demand"][key] for key in ("periods", "mean", "sd")] == pytest.approx(
+        [12, statistics.mean(SALES), statistics.stdev(SALES)]
+    )
+    assert len(product["levels"]) == len(product["safety_stocks"]) == 3
+    assert product["levels"] == sorted(product["levels"])
+    assert product["cost"] > 0 and product["fill_rate"] >= 0.98
+    assert product["backtest"]["periods"] == 3 and 0 <= product["backtest"]["fill_rate"] <= 1
+    assert "warning: A: Short history: 9 months" in result.stderr
+    assert "12 months" in result.stderr
+
+
+def test_a_mean_and_sd_give_the_optimum_of_the_papers_first_problem():
+    result = run("--mean", "200", "--sd", "30", "--shortage-cost", "36", "--json")
+    (product,) = json.loads(result.stdout)["products"]
+    line = ss.Line((1, 2, 2), (1, 1, 1), (1, 0.4, 0.24), ss.Normal(200, 30), shortage_cost=36)
+    assert product["levels"] == pytest.approx(ss.optimize(line).levels)
+    assert product["cost"] == pytest.approx(163.63, abs=0.01)
+    assert "backtest" not in product
+
+
+def test_the_table_of_the_examples_agrees_with_their_json():
+    examples = collection() / "examples"
+    arguments = ("--demand", str(examples / "sales.csv"), "--fill-rate", "0.98", "--holdout", ".33")
+    table, data = (
+        run(*arguments, *more, line=str(examples / "line.csv")).stdout for more in ([], ["--json"])
+    )
+    products = json.loads(data)["products"]
+    shown = re.findall(r"^  \d \w+ +\S+ +\S+ +(\S+)", table, re.MULTILINE)
+    assert shown == [f"{level:,.0f}" for each in products for level in each["levels"]]
+    achieved = re.findall(r"weeks: promised \S+ achieved (\S+),", table)
+    assert achieved == [f"{each['backtest']['fill_rate']:.1%}" for each in products]
+    for other in ("today's stocks", "the rule of thumb", "the paper's algorithm"):
+        assert f"Against {other}" in table
+    assert max(map(len, table.splitlines())) <= 100
+
+
+def test_many_products_get_a_row_each_and_one_warning_of_each_kind():
+    write_sales({f"P{i}": SALES for i in range(13)})
+    result = run("--demand", "sales.csv", "--shortage-cost", "20")
+    assert len(re.findall(r"^P\d+ .* / .* / ", result.stdout, re.MULTILINE)) == 13
+    assert result.stderr.count("Short history") == 1
+
+
+def test_options_reach_the_readers_and_the_plan():
+    Path("sales.csv").write_text("x;y\n" + "".join(f"1;{value},5\n" for value in SALES))
+    options = ("--quantity-column", "y", "--decimal", "comma", "--model", "gamma")
+    result = run(*HISTORY, *options, "--forecast", "smoothing", "--json")
+    (product,) = json.loads(result.stdout)["products"]
+    assert product["demand"]["mean"] == 10.5
+    assert (product["model"]["name"], product["forecast"]["name"]) == ("gamma", "smoothing")
+
+
+def test_one_bad_product_is_listed_and_the_status_is_1():
+    write_sales({"A": SALES, "New": [5]})
+    result = run(*HISTORY, "--json", "--out", "plan.csv")
+    data = json.loads(result.stdout)
+    assert result.exit_code == 1
+    assert [each["product"] for each in data["products"]] == ["A"]
+    assert [each["product"] for each in data["failures"]] == ["New"]
+    assert "error: New was not planned: only 1 period" in result.stderr
+    assert b"Not planned" in files()["plan.csv"]
+    assert "1 more product could not be planned" in run(*HISTORY).stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--demand", "sales.csv"], "say what service is worth"),
+        (["--fill-rate", "0.98"], "give either a history"),
+        (["--demand", "absent.csv", "--fill-rate", "0.98"], "absent.csv"),
+        (["--mean", "9", "--sd", "nan", "--fill-rate", "0.98"], "the sd"),
+        (["--mean", "9", "--sd", "1", "--period", "week"], "--period describes a history"),
+        ([*HISTORY, "--holdout", "0.9"], "no product could be planned"),
+        ([*HISTORY, "--report", "plan.pdf"], "ends in .html"),
+    ],
+)
+def test_bad_input_gets_a_message_status_2_and_no_output(arguments, message):
+    before = files()
+    result = run(*arguments, "--out", "plan.csv")
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert message in result.stderr
+    assert files() == before
+
+
+@pytest.mark.parametrize(
+    "output",
+    [("--out", "line.csv"), ("--out", "./sales.csv"), ("--out", "a.csv"), ("--report", "b.html")],
+)
+def test_an_input_is_never_overwritten_by_any_of_its_names(output):
+    Path("a.csv").symlink_to("sales.csv")
+    Path("b.html").hardlink_to("line.csv")
+    before = files()
+    result = run(*HISTORY, *output)
+    assert result.exit_code == 2
+    assert "is one of the inputs" in result.stderr
+    assert files() == before
+
+
+def test_if_the_report_fails_neither_output_is_written(monkeypatch):
+    def fail(*_, **__):
+        raise execution.NotebookFailed("the kernel died")
+
+    monkeypatch.setattr(execution, "execute", fail)
+    Path("plan.xlsx").write_text("old")
+    before = files()
+    result = run(*HISTORY, "--out", "plan.xlsx", "--report", "plan.html")
+    assert result.exit_code == 2
+    assert "the kernel died" in result.stderr
+    assert files() == before
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.text = [], []
+        self.feed(html)
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.append((tag, dict(attrs)))
+
+    def handle_data(self, data):
+        self.text.append(data)
+
+
+def test_the_report_is_self_contained_and_shows_names_as_text():
+    name, failed, stage = r"<script>$\x{$</script> **a**", "<i>new</i>", "<u>Pack</u>"
+    write_sales({name: SALES, failed: [5]})
+    Path("line.csv").write_text(LINE.replace("Pack", stage))
+    assert run(*HISTORY, "--holdout", "0.25", "--report", "plan.html").exit_code == 1
+    page = Page(Path("plan.html").read_text(encoding="utf-8"))
+    assert not {"script", "i", "u", "pre"} & {tag for tag, _ in page.tags}
+    assert all(each in "".join(page.text) for each in (name, failed, stage))
+    links = [attrs[key] for _, attrs in page.tags for key in ("src", "href") if key in attrs]
+    assert all(link.startswith(("data:", "#")) for link in links)
+    curve, backtest = (attrs["alt"] for tag, attrs in page.tags if tag == "img")
+    assert "from stock costs" in curve and "promised" in backtest
+
+
+def test_a_name_cannot_control_the_terminal():
+    result = plan("line.csv", {"A\x1b[31mB": SALES}, fill_rate=0.98, compare=False)
+    for shown in (text.table(result), text.remarks(result)[-1]):
+        assert "A [31mB" in shown and "\x1b" not in shown
+
+
+def test_a_dask_cluster_does_the_work_and_gives_the_same_plan():
+    distributed = pytest.importorskip("distributed")
+    write_sales({f"P{i}": [value + 3 * i for value in SALES] for i in range(4)} | {"New": [5]})
+    arguments = (*HISTORY, "--holdout", "0.25", "--json")
+    with distributed.LocalCluster(
+        n_workers=1,
+        threads_per_worker=2,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    ) as cluster:
+        result = run(*arguments, "--scheduler", cluster.scheduler_address)
+        tasks = cluster.scheduler.n_tasks
+    assert tasks > 0
+    assert (result.exit_code, result.stdout) == (1, run(*arguments).stdout)
+
+
+def test_without_dask_the_message_names_the_extra(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    result = run(*HISTORY, "--scheduler", "unused")
+    assert result.exit_code == 2
+    assert "serialss[dask]" in result.stderr
