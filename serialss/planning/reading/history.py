@@ -5,7 +5,7 @@ from pathlib import Path
 
 from .entries import read_entries
 from .files import Purpose, open_table
-from .headers import HISTORY, LINE, meaning
+from .headers import DESCRIPTIVE, HISTORY, LINE, meaning, words
 from .layouts import Layout, find_layout
 from .messages import InputError, quote
 from .numbers import is_number
@@ -84,7 +84,10 @@ def _is_line(table: Table) -> bool:
 
 
 def _could_be_history(table: Table) -> bool:
-    return not _is_line(table) and sum(map(is_number, table.cells[:100, :100].ravel())) > 2
+    """Whether a sheet has figures other than prices, costs and stocks."""
+    columns = [c for c, name in enumerate(table.header) if not DESCRIPTIVE.fullmatch(words(name))]
+    columns = [c for c in columns[:100] if meaning(table.header[c]) != "product"]
+    return not _is_line(table) and sum(map(is_number, table.cells[:100, columns].ravel())) > 2
 
 
 def _describe(table: Table, layout: Layout) -> str:

@@ -104,7 +104,8 @@ def test_a_workbooks_errors_are_not_blanks(workbook, cell):
 
 
 def test_each_reader_finds_its_sheet(workbook):
-    path = workbook(Notes=[["Made by"], ["Kim"]], Empty=[], First=LINE, Second=SALES)
+    prices = [["sku", "unit price"], ["1", 2], ["2", 3], ["3", 4]]
+    path = workbook(Notes=[["All plants"], ["Draft"]], Empty=[], First=LINE, Second=SALES, P=prices)
     assert 'Read sheet "Second"' in " ".join(read_history(path).notes)
     assert read_line(path).for_product("A").intervals == (1, 2)
 

@@ -30,7 +30,7 @@ LAYOUTS = [
         "#x\n",
     ],
 )
-@pytest.mark.parametrize("below", ["", "\n\n,,\n", "\nPrinted on 2 April 2024 by Kim"])
+@pytest.mark.parametrize("below", ["", "\n\n,,\n", "\nPrinted on 2 April 2024 at noon"])
 def test_titles_and_footers_change_nothing(demand, text, above, below):
     assert demand(above + text + below) == TWO
 

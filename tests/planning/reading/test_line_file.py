@@ -34,7 +34,7 @@ def test_each_stage_keeps_its_own_units(line):
         HEADER + "1.0,1.0,3.0,$1.50\n2.0,2.0,0.0,$0.25\nTotal,,3,1.75\nCosts are as of last May",
         "Our line\n\nStep;Review period (weeks);Lead Time (weeks);Carrying cost\n"
         "1;1;3;1,5\n2;2;0;0,25",
-        "h,L,T,Stage,Owner\n1.5,3,1,Stage 1,Kim\n\n0.25,0,2,Stage 2,Jo",
+        "h,L,T,Stage,Plant\n1.5,3,1,Stage 1,North\n\n0.25,0,2,Stage 2,South",
         HEADER + ",weeks,weeks,$/unit/week\n1,1,3,1.5\n2,2,0,0.25",
     ],
 )
