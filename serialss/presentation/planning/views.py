@@ -6,6 +6,7 @@ from html import escape
 from IPython.display import HTML, display
 
 from serialss.planning import Plan, ProductPlan
+from serialss.planning.inputs import UNNAMED
 from serialss.presentation.planning import wording
 
 
@@ -14,9 +15,10 @@ def _safe(text: str) -> str:
     return escape(text).replace("$", "<span>$</span>")
 
 
-def heading(text: str, level: int = 3) -> None:
-    """Display a heading."""
-    display(HTML(f"<h{level}>{_safe(text)}</h{level}>"))
+def name(product: ProductPlan, level: int = 4) -> None:
+    """Display the product's name as a heading, if it has one."""
+    if product.product != UNNAMED:
+        display(HTML(f"<h{level}>{_safe(product.product)}</h{level}>"))
 
 
 def sentences(items: Iterable[str]) -> None:
@@ -39,20 +41,20 @@ def grid(rows: wording.Table, left: int = 1) -> None:
 
 def what_was_read(plan: Plan) -> None:
     """Display the plan's notes, and the products that could not be planned."""
-    failed = (f"{name} was not planned: {why}" for name, why in plan.failures.items())
+    failed = (f"{each} was not planned: {why}" for each, why in plan.failures.items())
     sentences([*plan.notes, *failed])
 
 
 def choices(plan: Plan, most: int = 8) -> None:
     """Display the forecast and model of the first `most` products, with reasons and warnings."""
     for product in plan.products[:most]:
-        heading(product.product, 4)
+        name(product)
         sentences([*wording.basis(product, plan.period)[1:], *product.notes])
 
 
 def stages(product: ProductPlan) -> None:
     """Display what each stage should hold."""
-    heading(product.product, 4)
+    name(product)
     grid(wording.stages_table(product))
 
 

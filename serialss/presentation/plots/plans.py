@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from serialss.planning import Plan, ProductPlan
+from serialss.planning.inputs import UNNAMED
 from serialss.planning.levels import horizons
 from serialss.planning.trials import Match, service_curve
 from serialss.presentation.planning.wording import POLICIES, amount, share
@@ -22,14 +23,18 @@ def _name(product: ProductPlan) -> str:
     return name if len(name) <= 40 else shorten(name, 40, placeholder="") or name[:40]
 
 
+def _title(product: ProductPlan, finding: str) -> str:
+    return finding.capitalize() if product.product == UNNAMED else f"{_name(product)}: {finding}"
+
+
 @styled
 def histories(plan: Plan, most: int = 4) -> Figure:
     """The first few products' sales, each with the forecast that its levels follow."""
     shown = [product for product in plan if product.history][:most]
     moving = sum(product.forecast != "none" for product in shown)
-    title = (
-        f"Levels follow a forecast for {moving} of these {len(shown)}, and are fixed for the rest"
-    )
+    title = f"Levels follow a forecast for {moving} of these {len(shown)} products"
+    if moving in (0, len(shown)):
+        title = "Levels follow a forecast" if moving else "Levels are fixed"
     rows, columns = (len(shown) + 1) // 2, min(len(shown), 2)
     figure, axes = canvas(title, rows, columns, height=0.7 + 2.1 * rows, squeeze=False)
     for product, ax in zip(shown, axes.flat, strict=False):
@@ -48,7 +53,7 @@ def _sales(ax: Axes, product: ProductPlan, period: str | None) -> None:
     expected = product.outlook[:-1, 0] / horizons(product.line)[0]
     ax.plot(time[1:], expected[1:], color=PLAN, label="what the plan expects")
     ax.set(xlabel=period or "period", ylabel=f"units a {period or 'period'}", ylim=(0, None))
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.xaxis.set_major_locator(MaxNLocator("auto", steps=(1, 2, 5, 10), integer=True))
 
 
 @styled
@@ -57,10 +62,11 @@ def cost_of_service(product: ProductPlan, period: str | None = None) -> Figure:
     others, unit = product.alternatives, period or "period"
     rates = [product.fill_rate, *(other.fill_rate for other in others.values())]
     fill_rates, costs = service_curve(product.line, min(max(0.999, *rates), 0.99999))
-    figure, ax = canvas(
-        f"{_name(product)}: filling {share(product.fill_rate)} from stock costs "
-        f"{amount(product.holding_cost)} a {unit} in holding"
+    finding = (
+        f"filling {share(product.fill_rate)} from stock costs {amount(product.holding_cost)} a "
+        f"{unit} in holding"
     )
+    figure, ax = canvas(_title(product, finding))
     lowest = min(0.9, min(rates) - 0.01)
     first = max(int(np.searchsorted(fill_rates, lowest)) - 1, 0)
     ax.plot(fill_rates[first:], costs[first:], color=PLAN, label="least cost of each fill rate")
@@ -70,7 +76,8 @@ def cost_of_service(product: ProductPlan, period: str | None = None) -> Figure:
         ax.plot(other.fill_rate, other.holding_cost, MARKER[name], label=POLICIES[name], **look)
     ax.set(xlabel="fill rate", ylabel=f"holding cost a {unit}", ylim=(0, None))
     ax.set_xlim(lowest, 1 + (1 - lowest) / 50)
-    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    ax.xaxis.set_major_locator(MaxNLocator("auto", steps=(1, 2, 5, 10)))
     ax.grid()
     figure.legend(loc="outside right center")
     return figure
@@ -83,7 +90,7 @@ def backtest(product: ProductPlan, period: str | None = None) -> Figure:
     outcome = "met no demand"
     if replay and replay.fill_rate is not None:
         outcome = f"achieved {share(replay.fill_rate)}"
-    title = f"{_name(product)}: the plan promised {share(product.fill_rate)} and {outcome}"
+    title = _title(product, f"the plan promised {share(product.fill_rate)} and {outcome}")
     figure, axes = canvas(title, 2, height=4.4, sharex=True)
     _replay(axes, product, period)
     figure.legend(loc="outside lower center", ncols=5)
@@ -154,7 +161,7 @@ def against_the_rule(
         ax.plot(fill_rates, costs / plan[1], dashes, color=POLICY["rule of thumb"], label=label)
     ax.plot(plan[0], 1, "o", color=PLAN, ms=9, label="the plan")
     ax.set(xlabel="mean fill rate achieved", ylabel="holding cost (the plan's = 1)", ylim=(0, None))
-    ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
     ax.grid()
     ax.legend(loc="upper left")
     return figure
