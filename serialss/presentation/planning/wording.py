@@ -88,7 +88,7 @@ def basis(product: ProductPlan, period: str | None) -> list[str]:
         f"{amount(demand['mean'])} and sd {amount(demand['sd'])}."
     )
     if product.backtest:
-        read += f" The plan uses only the first {product.backtest.start:,}."
+        read += f" The first {count(product.backtest.start, unit)} were fitted."
     if product.forecast != "none":
         levels += f" The forecast is {amount(product.expected_demand)} a {unit}."
         model += (
@@ -117,9 +117,7 @@ def totals(plan: Plan) -> list[str]:
     """The cost of all products, what it saves, and how the backtest went."""
     target, unit = plan.fill_rate, plan.period or "period"
     cost = sum(each.holding_cost if target else each.cost for each in plan)
-    goal = f"for a fill rate of {100 * target:.10g}%" if target else "for the least total cost"
-    kind = "holding stock costs" if target else "stock and shortages cost"
-    sentences = [f"Planned {count(len(plan), 'product')} {goal}: {kind} {amount(cost)} a {unit}."]
+    sentences = [f"Planned {count(len(plan), 'product')} {_goal(plan)} {amount(cost)} a {unit}."]
     if plan.failures:
         sentences.append(f"{count(len(plan.failures), 'more product')} could not be planned.")
     for name, words in POLICIES.items():
@@ -142,6 +140,15 @@ def totals(plan: Plan) -> list[str]:
             f"{mean['well_short']:.0%} of them fell more than three points short."
         )
     return sentences
+
+
+def _goal(plan: Plan) -> str:
+    if plan.fill_rate:
+        return f"for a fill rate of {100 * plan.fill_rate:.10g}%: holding stock costs"
+    line = plan.products[0].line
+    charges = {"shortage": line.shortage_cost, "backorder": line.backorder_cost}
+    given = listing(f"a {kind} cost of {value:g}" for kind, value in charges.items() if value)
+    return f"for {given}: stock and shortages cost"
 
 
 def key(plan: Plan) -> list[str]:

@@ -6,7 +6,7 @@ from textwrap import shorten
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator
 
 from serialss.planning import Plan, ProductPlan
 from serialss.planning.inputs import UNNAMED
@@ -16,6 +16,10 @@ from serialss.presentation.planning.wording import POLICIES, amount, share
 from serialss.presentation.style import GREY, INK, MARKER, PALE, POLICY, SHORTAGE, canvas, styled
 
 PLAN = POLICY["optimum"]
+
+
+def _percent(value: float, _: int) -> str:
+    return f"{100 * value:.6g}%"
 
 
 def _name(product: ProductPlan) -> str:
@@ -76,7 +80,7 @@ def cost_of_service(product: ProductPlan, period: str | None = None) -> Figure:
         ax.plot(other.fill_rate, other.holding_cost, MARKER[name], label=POLICIES[name], **look)
     ax.set(xlabel="fill rate", ylabel=f"holding cost a {unit}", ylim=(0, None))
     ax.set_xlim(lowest, 1 + (1 - lowest) / 50)
-    ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    ax.xaxis.set_major_formatter(_percent)
     ax.xaxis.set_major_locator(MaxNLocator("auto", steps=(1, 2, 5, 10)))
     ax.grid()
     figure.legend(loc="outside right center")
@@ -144,7 +148,7 @@ def achieved(title: str, plans: Mapping[str, Plan]) -> Figure:
         ax.axvline(target, color=INK, lw=0.8, ls="--", label=f"asked for {share(target)}")
     ax.set(xlabel="fill rate achieved", ylabel="share of products below it", ylim=(0, None))
     for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_formatter(PercentFormatter(1, decimals=0))
+        axis.set_major_formatter(_percent)
     ax.grid()
     ax.legend(loc="upper left")
     return figure
@@ -161,7 +165,7 @@ def against_the_rule(
         ax.plot(fill_rates, costs / plan[1], dashes, color=POLICY["rule of thumb"], label=label)
     ax.plot(plan[0], 1, "o", color=PLAN, ms=9, label="the plan")
     ax.set(xlabel="mean fill rate achieved", ylabel="holding cost (the plan's = 1)", ylim=(0, None))
-    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    ax.xaxis.set_major_formatter(_percent)
     ax.grid()
     ax.legend(loc="upper left")
     return figure
