@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from os import PathLike
-from pathlib import Path
 
 from serialss.model import Demand, Line
 from serialss.model.checks import number
@@ -71,8 +70,10 @@ def plan(
         raise ValueError(f"jobs, {jobs!r}, is not a number of processes: give 1 or more")
     known, lines = _known_demand(demand, mean, sd, request), as_lines(line)
     tasks: list[Task]
+    paths = [lines.path]
     if known is None:
         history = as_history(demand)
+        paths.append(history.path)
         request = replace(request, period=history.period)
         tasks, failures, notes = _paired(lines, history)
     else:
@@ -93,7 +94,7 @@ def plan(
             f"The last {holdout:.0%} of each history was held out, so these are the plans that "
             "would have been made before it. Leave out --holdout for the plans to use now."
         )
-    sources = tuple(Path(f).resolve() for f in (line, demand) if isinstance(f, str | PathLike))
+    sources = tuple(filter(None, paths))
     return Plan(products, failures, tuple(notes), fill_rate, request.period, sources)
 
 
@@ -153,7 +154,7 @@ def _cluster(address: str | None) -> Iterator[None]:
     try:
         from distributed import Client
     except ImportError:
-        raise ValueError("--scheduler needs Dask: pip install 'serialss[dask]'") from None
+        raise ValueError("--scheduler needs the dask extra: pip install distributed") from None
     from joblib import parallel_config
 
     with Client(address, timeout=10) as client:

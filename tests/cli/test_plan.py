@@ -216,4 +216,4 @@ def test_without_dask_the_message_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     result = run(*HISTORY, "--scheduler", "unused")
     assert result.exit_code == 2
-    assert "serialss[dask]" in result.stderr
+    assert "needs the dask extra: pip install distributed" in result.stderr

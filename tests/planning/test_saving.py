@@ -7,7 +7,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 import serialss as ss
-from serialss.planning import plan, saving
+from serialss.planning import plan, read_history, saving
 
 LINE = ss.Line((1, 2), (1, 1), (1.0, 0.4), ss.Poisson(3), names=("=A1", "Größe"))
 FORMULAS = ["=1+1", "+1+1", "-1+1", "@SUM(A1)", " =1+1", "\t=1+1", "＝1+1"]
@@ -74,6 +74,8 @@ def test_a_plan_is_not_saved_over_its_input_or_as_another_kind_of_file(tmp_path)
     result = plan(LINE, sales, fill_rate=0.9, compare=False)
     with pytest.raises(ValueError, match="is one of the inputs"):
         result.save(sales)
+    with pytest.raises(ValueError, match="is one of the inputs"):
+        plan(LINE, read_history(sales), fill_rate=0.9, compare=False).save(sales)
     with pytest.raises(ValueError, match=r"ends in \.csv or \.xlsx"):
         result.save(tmp_path / "plan.xls")
     assert sales.read_text() == "quantity\n3\n1\n4\n"

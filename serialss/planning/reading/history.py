@@ -76,7 +76,7 @@ def read_history(
     history = build_history(entries, timeline, options, table.source, long=long)
     summary, *details = history.notes
     notes = (summary, _describe(table, found), *table.notes, *entries.dates.notes, *details)
-    return replace(history, notes=notes)
+    return replace(history, notes=notes, path=Path(path).resolve())
 
 
 def _is_line(table: Table) -> bool:

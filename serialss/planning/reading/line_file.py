@@ -57,6 +57,7 @@ class LineFile:
     lines: dict[str | None, LineSpec]
     failures: dict[str, str]
     notes: tuple[str, ...]
+    path: Path | None = None
 
     def for_product(self, name: str | None) -> LineSpec:
         """A product's own line, matched in any case, or else the line that serves all."""
@@ -132,7 +133,7 @@ def read_line(
     if failures:
         notes.append(f"Could not read the line for {listing(map(quote, failures))}.")
     named = {product: cause for product, cause in failures.items() if product is not None}
-    return LineFile(lines, named, (*notes, *table.notes))
+    return LineFile(lines, named, (*notes, *table.notes), Path(path).resolve())
 
 
 def _summary(lines: dict[str | None, LineSpec]) -> str:

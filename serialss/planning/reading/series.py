@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -34,6 +35,7 @@ class History:
     failures: dict[str, str]
     period: str | None
     notes: tuple[str, ...]
+    path: Path | None = None
 
 
 _SUMMARIES = {

@@ -26,10 +26,14 @@ def table(plan: Plan) -> str:
 
 def remarks(plan: Plan) -> list[str]:
     """What goes to standard error: what was read, warnings, and the products that failed."""
-    warnings = [f"{each.product}: {note}" for each in plan for note in each.notes]
+    lines = list(plan.notes)
     if len(plan) > IN_FULL:
-        warnings = wording.grouped_notes(plan)
-    lines = [*plan.notes, *(f"warning: {warning}" for warning in warnings)]
+        lines += [f"warning: {warning}" for warning in wording.grouped_notes(plan)]
+    else:
+        for each in plan:
+            read = each.history.notes if each.history else ()
+            kinds = {note: "note" if note in read else "warning" for note in each.notes}
+            lines += [f"{kind}: {each.product}: {note}" for note, kind in kinds.items()]
     lines += [f"error: {name} was not planned: {why}" for name, why in plan.failures.items()]
     return [_printable(line) for line in lines]
 
