@@ -42,9 +42,14 @@ class Scorecard:
         verdict: str = "matches",
     ) -> None:
         """Record a comparison; `verdict` is what to call it if it `passed`."""
-        outcome = verdict if passed else FAILED
+        self.note(figure, published, ours, tolerance, verdict if passed else FAILED)
+
+    def note(
+        self, figure: str, published: object, ours: object, tolerance: str, verdict: str
+    ) -> None:
+        """Record a comparison whose verdict, good or bad, is a finding and stops nothing."""
         self.checks.append(
-            Check(self.source, figure, f"{published}", f"{ours}", tolerance, outcome)
+            Check(self.source, figure, f"{published}", f"{ours}", tolerance, verdict)
         )
 
     def show(self) -> None:

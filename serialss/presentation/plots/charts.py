@@ -6,7 +6,7 @@ policy's or stage's colour.
 
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from serialss.presentation import style
 
-Tables = pd.DataFrame | Mapping[str, pd.DataFrame]
+Tables: TypeAlias = pd.DataFrame | Mapping[str, pd.DataFrame]
 _DASHES = ("-", "--", ":", "-.")
 
 
@@ -27,12 +27,11 @@ def lines(
     tables: Tables,
     *,
     level: tuple[str, float] | None = None,
-    points: Mapping[str, tuple[float, float]] | None = None,
     percent: bool = False,
     dots: bool = False,
     **axes_options: Any,
 ) -> Figure:
-    """A line for each column, with an optional labelled `level` and labelled `points`."""
+    """A line for each column, with an optional labelled `level`."""
     figure, panels = _panels(title, label, tables, percent, axes_options)
     for axes, table in panels:
         for number, (name, colour) in enumerate(colours(table.columns).items()):
@@ -41,9 +40,6 @@ def lines(
             axes.plot(table[name], color=colour, ls=dash, marker=marker, ms=5, label=name)
         if level:
             axes.axhline(level[1], color=style.SHORTAGE, lw=1, label=level[0])
-        for name, (x, y) in (points or {}).items():
-            colour, marker = style.POLICY.get(name, style.INK), style.MARKER.get(name, "o")
-            axes.plot(x, y, marker, color=colour, ms=8, label=name)
         if pd.api.types.is_integer_dtype(table.index):
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     _legend(figure)
@@ -96,7 +92,7 @@ def spreads(
             axes.vlines(places, quantiles[0], quantiles[1], colour, lw=1)
             axes.vlines(places, quantiles[0.25], quantiles[0.75], colour, lw=7, label=name)
             axes.plot(places, quantiles[0.5], "o", color="white", mec=colour, ms=5)
-        axes.set_xticks(range(len(quantiles)), [f"{value:g}" for value in quantiles.index])
+        axes.set_xticks(range(len(quantiles)), [str(value) for value in quantiles.index])
     _legend(figure, "dot: median; bar: middle half; line: all")
     return figure
 
@@ -127,7 +123,7 @@ def colours(names: Iterable[str], *, filled: bool = False) -> dict[str, str]:
     return {
         name: style.stage_colour(stages[name] - 1, max(stages.values()))
         if name in stages
-        else style.POLICY.get(name) or (style.SHORTAGE if name == "shortages" else next(spare))
+        else style.POLICY.get(name) or next(spare)
         for name in names
     }
 

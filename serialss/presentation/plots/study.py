@@ -74,7 +74,7 @@ def cost_contours(title: str, line: Line, policies: Mapping[str, Policy]) -> Fig
     excess = cost_surface(line, best, first, second) / evaluate(line, best).cost - 1
     shade_excess(axes, first, second, excess)
     for name, policy in policies.items():
-        look = {"color": style.POLICY[name], "ms": 10, "mec": "white", "label": name}
+        look = {"color": style.POLICY[name], "ms": 11, "mec": style.INK, "label": name}
         axes.plot(*policy.multipliers[:2], style.MARKER[name], **look)
     axes.set(xlabel="$k_1$, finished goods", ylabel="$k_2$, components")
     figure.legend(loc="outside lower center", ncols=len(policies))

@@ -29,4 +29,7 @@ class BatchKernelManager(AsyncKernelManager):
 
     @property
     def kernel_spec(self) -> KernelSpec:
-        return KernelSpec(env={BATCH_VARIABLE: "1"}, **own_kernel())
+        spec = KernelSpec(env={BATCH_VARIABLE: "1"}, **own_kernel())
+        # Jupyter interrupts a kernel before it stops it, which the kernel may log as an error.
+        spec.argv.append("--IPKernelApp.log_level=CRITICAL")
+        return spec
