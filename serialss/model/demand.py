@@ -116,7 +116,7 @@ def _count_atoms(demand: Demand, ratio: Callable[[Array], Array]) -> tuple[Array
 
 @dataclass(frozen=True)
 class Normal(Demand):
-    """Normal demand, as in the paper. A draw below zero counts as zero."""
+    """Normal demand, as in the paper. Negative draws are raised to zero."""
 
     mean: float
     sd: float

@@ -17,11 +17,11 @@ class Line:
 
     Attributes:
         intervals: periods between runs; each is a whole multiple of the one before it.
-        lead_times: periods from the start of a run to its end.
-        holding_costs: per unit of the stage's output on hand at the end of a period.
+        lead_times: how many periods a run takes.
+        holding_costs: what a unit in the stage's stock costs each time a period closes.
         demand: for the finished product, per period.
-        shortage_cost: charged once for each unit that is not filled from stock.
-        backorder_cost: charged for each unit in backlog at the end of every period.
+        shortage_cost: the one-off price of each unit that a customer has to wait for.
+        backorder_cost: the price of each period that such a unit stays owed.
         names: what to call the stages, if anything.
     """
 

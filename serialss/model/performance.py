@@ -59,7 +59,7 @@ class Performance:
             holding_cost=sum(holding),
             shortage_cost=once,
             backorder_cost=waiting,
-            fill_rate=max(round(1 - shortages / float(demand), 14), 0.0) if demand else 1.0,
+            fill_rate=max(0.0, round(1 - shortages / float(demand), 14)) if demand else 1.0,
             cycle_service=min(max(float(cycle_service), 0.0), 1.0),
             shortages=shortages,
             backlog=backlog,

@@ -64,6 +64,8 @@ class Policy:
 
 def levels_for(line: Line, policy: Policy) -> tuple[float, ...]:
     """The levels of `policy`, once it is known to fit `line`."""
+    if not isinstance(line, Line):
+        raise ValueError(f"{line!r} is not a Line: give the line first, and then the policy")
     if not isinstance(policy, Policy):
         raise ValueError(
             f"{policy!r} is not a policy: build one with Policy.from_levels, "

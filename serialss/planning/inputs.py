@@ -37,6 +37,12 @@ def as_history(demand: Any) -> History:
     if isinstance(demand, History):
         return demand
     by_product = isinstance(demand, Mapping) or hasattr(demand, "columns")
+    headers = [str(name) for name in getattr(demand, "columns", ())]
+    if labels := [name for name in headers if name.casefold() in ("date", "product", "sku")]:
+        raise ValueError(
+            f"the table's column {labels[0]!r} is not a product's sales: give a column for each "
+            "product and a row for each period, or pass the file's path, which may have any layout"
+        )
     series, failures = {}, {}
     for name, values in demand.items() if by_product else [(UNNAMED, demand)]:
         try:

@@ -1,6 +1,7 @@
 """Signs that a history is not independent draws from one distribution."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -74,6 +75,19 @@ def season(values: Array, period: str | None) -> int | None:
     return best if best and strengths[best] > 3 else None
 
 
+def outlier(values: Array, labels: Sequence[str]) -> list[str]:
+    """A warning if one of a dozen or more sales makes up three quarters of the variance."""
+    squares, index = (values - values.mean()) ** 2, int(values.argmax())
+    if np.count_nonzero(values) < 12 or not _varies(values):
+        return []
+    if squares[index] <= 0.75 * squares.sum():
+        return []
+    return [
+        f"One period, {labels[index]}, with sales of {values[index]:,.10g}, makes up most of the "
+        "spread, and so of the safety stock. Correct it if it is a slip, or will not recur."
+    ]
+
+
 def cautions(values: Array, period: str | None, exposure: int) -> list[str]:
     """What a planner should know about this history, for a line of this total `exposure`."""
     notes, unit = [], period or "period"
@@ -97,6 +111,6 @@ def cautions(values: Array, period: str | None, exposure: int) -> list[str]:
     if (carried := persistence(values)) is not None and slope is None:
         notes.append(
             f"Autocorrelation: {carried:.2f} between one {unit} and the next, so high and low "
-            f"{unit}s come in runs, which fixed levels would not allow for."
+            f"{unit}s come in runs."
         )
     return notes

@@ -48,8 +48,8 @@ def plan(
             dict, or a DataFrame with a column each), or a distribution.
         mean, sd: of demand per period, in place of `demand`.
         fill_rate: reach this at the least holding cost. Without it, total cost is minimised.
-        shortage_cost: charged once for each unit that is not filled from stock.
-        backorder_cost: charged for each unit in backlog at the end of every period.
+        shortage_cost: the one-off price of each unit that a customer has to wait for.
+        backorder_cost: the price of each period that such a unit stays owed.
         holdout: plan from the earlier history alone, and replay this last share of it.
         model: "auto", "normal", "gamma", "poisson", "negative-binomial" or "empirical".
         forecast: "auto", "none" (fixed levels), "smoothing", "yours" or "yours-rolling".
@@ -120,6 +120,12 @@ def _known_demand(
 
 
 def _paired(lines: LineFile, history: History) -> tuple[list[Task], dict[str, str], list[str]]:
+    if lines.period and history.period and lines.period != history.period:
+        raise ValueError(
+            f"the line counts time in {lines.period}s, but the history in {history.period}s: give "
+            f"the intervals, lead times and holding costs in {history.period}s, or, if the "
+            "history's periods are the shorter, sum them with --period"
+        )
     tasks: list[Task] = []
     failures, notes = dict(history.failures), [*lines.notes, *history.notes]
     for name, series in history.series.items():

@@ -1,12 +1,13 @@
 """The plan for one product."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from serialss.methods.exact.evaluation import performance
 from serialss.methods.exact.resolution import lattice_for
-from serialss.model import Normal
+from serialss.model import Line, Normal
 from serialss.model.checks import number
 from serialss.planning import families, fitting, patterns
 from serialss.planning.alternatives import alternatives
@@ -67,6 +68,7 @@ def plan_product(name: str, spec: LineSpec, source: Series | Fit, request: Reque
         fit = fitting.fit(past, source.forecast, spans[-1], request.model, request.forecast)
         expected = fit.forecaster.totals(source.values, source.forecast, spans)
         notes = [*source.notes, *patterns.cautions(past, request.period, spans[-1]), *fit.notes]
+        notes += patterns.outlier(past, source.labels)
         notes += _forecast_runs_out(fit, source, start, spans[-1])
 
     line = spec.to_line(fit.demand, request.shortage_cost, request.backorder_cost)
@@ -80,6 +82,7 @@ def plan_product(name: str, spec: LineSpec, source: Series | Fit, request: Reque
         levels[:] = policy.levels
     if isinstance(fit.demand, Normal) and 3 * fit.demand.sd > fit.demand.mean:
         notes.append("A normal this wide goes below zero, which counts as zero: try --model gamma.")
+    notes += _dear_components(line)
     if policy.levels[0] == 0 and fit.demand.mean:
         notes.append(
             "Holding no finished stock is cheapest, so every unit will be late: raise the "
@@ -124,6 +127,16 @@ def plan_product(name: str, spec: LineSpec, source: Series | Fit, request: Reque
         backtest=backtest,
         notes=tuple(notes),
     )
+
+
+def _dear_components(line: Line) -> list[str]:
+    return [
+        f"Stage {stage} costs {supplier:g} to hold for each finished unit, and stage {stage - 1} "
+        f"only {own:g}, so it passes everything on and its safety stock shows as negative. Check "
+        "the holding costs and quantities per unit."
+        for stage, (own, supplier) in enumerate(pairwise(line.holding_costs), 2)
+        if supplier > own * (1 + 1e-9)
+    ]
 
 
 def _forecast_runs_out(fit: Fit, history: Series, start: int, exposure: int) -> list[str]:

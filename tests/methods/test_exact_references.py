@@ -130,6 +130,7 @@ def test_no_demand_needs_no_stock():
 
 
 @pytest.mark.parametrize("holding", [(1, 1, 1), (1, 2, 3), (1, 3, 2)])
+@pytest.mark.filterwarnings("ignore:every stage is dearer")
 def test_stages_that_are_no_cheaper_hold_nothing_back(holding):
     line = BASE.replace(intervals=(2, 2, 2), holding_costs=holding)
     one_stage = ss.Line((2,), (3,), (1,), line.demand, line.shortage_cost)

@@ -97,3 +97,15 @@ def test_tables_show_the_numbers_and_escape_names():
     assert "<td>2.06</td>" in policy._repr_html_()
     assert "Cost 560" in ss.evaluate(line, policy)._repr_html_()
     assert "±" in ss.simulate(line, policy, 80, 3)._repr_html_()
+
+
+@pytest.mark.parametrize("judge", [ss.evaluate, ss.simulate, lambda *both: ss.replay(*both, [1])])
+def test_a_line_and_a_policy_the_wrong_way_round_are_refused(judge):
+    line = ss.paper.problems()[1]
+    with pytest.raises(ValueError, match="give the line first"):
+        judge(ss.heuristic(line), line)
+
+
+def test_holding_costs_in_process_order_get_a_warning():
+    with pytest.warns(ss.ModelWarning, match="start at the finished product"):
+        ss.optimize(ss.paper.problems()[1].replace(holding_costs=(0.24, 0.4, 1)))

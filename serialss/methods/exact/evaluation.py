@@ -18,7 +18,8 @@ _PRICES = ("holding", "shortage", "backorder")
 
 def evaluate(line: Line, policy: Policy) -> Performance:
     """The long-run cost, service and stock of `policy` on `line`, per period, with no sampling."""
-    return performance(line, lattice_for(line), levels_for(line, policy))
+    levels = levels_for(line, policy)
+    return performance(line, lattice_for(line), levels)
 
 
 def performance(line: Line, lattice: Lattice, levels: Sequence[float]) -> Performance:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import warnings
+from itertools import pairwise
 
 from serialss.methods.exact.evaluation import performance
 from serialss.methods.exact.finished_goods import finished_goods_levels
@@ -29,6 +30,13 @@ def optimize(
     """
     lattice = lattice_for(line)
     policy = optimum(line, lattice, fill_rate, finished_goods_only)
+    if line.stages > 1 and all(own < supplier for own, supplier in pairwise(line.holding_costs)):
+        warnings.warn(
+            "every stage is dearer to hold than the one it supplies, so all stock goes to finished "
+            "goods: check the order of the holding costs, which start at the finished product",
+            ModelWarning,
+            stacklevel=2,
+        )
     if fill_rate is None and sum(policy.safety_stocks) < 0:
         warn_if_bare(line, policy, performance(line, lattice, policy.levels))
     return policy

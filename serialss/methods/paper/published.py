@@ -1,4 +1,4 @@
-"""Published figures, to compare with. No solver reads them.
+"""The published figures that the chapters and tests set our own results against.
 
 Tables 1 and 3 are from C. A. Yano, "Safety Stocks in Multi-Stage Serial Production Systems",
 Technical Report 86-14, University of Michigan, revised November 1987.

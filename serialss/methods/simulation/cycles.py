@@ -1,9 +1,9 @@
 """Whole cycles of the line in steady state, for given demand, with no loop over time.
 
-With C(t) the demand before period t, all that stage i has started by its run at t is
-min(S_i + C(t), all that stage i+1 has finished). Following one batch of stage N down the line
-therefore takes one minimum a stage, and nothing from earlier cycles. Each stage is measured over
-the T_N periods in which that batch feeds it, so there is no warm-up to discard.
+A run brings a stage's cumulative input up to its level plus the demand to date, unless its
+supplier's cumulative output is less. Following one batch of stage N down the line therefore takes
+one minimum a stage, and nothing from earlier cycles. Each stage is measured over the T_N periods
+in which that batch feeds it, so there is no warm-up to discard.
 """
 
 from collections.abc import Sequence

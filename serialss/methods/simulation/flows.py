@@ -79,10 +79,10 @@ def replay(
 
     if start not in ("steady", "empty"):
         raise ValueError(f"start, {start!r}, is unknown: give 'steady' or 'empty'")
-    demand, cycle = _checked(demands), line.intervals[-1]
+    levels, demand, cycle = levels_for(line, policy), _checked(demands), line.intervals[-1]
     warm_up = cycle * (1 + math.ceil(sum(line.lead_times) / cycle)) if start == "steady" else 0
     typical = round(line.demand.mean) if line.demand.whole else line.demand.mean
-    run = flows(line, levels_for(line, policy), np.append(np.full(warm_up, typical), demand))
+    run = flows(line, levels, np.append(np.full(warm_up, typical), demand))
     holding = run.on_hand @ line.holding_costs
     cost = holding + line.shortage_cost * run.short + line.backorder_cost * run.backlog
     columns = {"short": run.short, "backlog": run.backlog, "holding_cost": holding, "cost": cost}

@@ -60,6 +60,7 @@ def simulate_many(
     seed: int = 0,
 ) -> list[Simulation]:
     """`simulate` for several policies, drawing the demand only once."""
+    levels = [levels_for(line, policy) for policy in policies]
     cycle = line.intervals[-1]
     periods = math.ceil(whole(periods, "periods", least=1) / cycle) * cycle
     replications = whole(replications, "replications", least=1)
@@ -69,7 +70,7 @@ def simulate_many(
             f"stage {line.stages}'s interval and the lead times come to more than "
             f"{LONGEST_CYCLE:,} periods, the simulator's limit: count time in longer periods"
         )
-    tallies = [_Tally(line, levels_for(line, policy), periods) for policy in policies]
+    tallies = [_Tally(line, each, periods) for each in levels]
     for cycles, finished in _blocks(line, periods, replications, rng):
         for tally in tallies:
             tally.add(cycles, finished)

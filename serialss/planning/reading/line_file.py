@@ -58,6 +58,8 @@ class LineFile:
     failures: dict[str, str]
     notes: tuple[str, ...]
     path: Path | None = None
+    period: str | None = None
+    """The unit of time that the headers name, if they do."""
 
     def for_product(self, name: str | None) -> LineSpec:
         """A product's own line, matched in any case, or else the line that serves all."""
@@ -97,7 +99,7 @@ def read_line(
     check_choice("--order", order, ORDERS)
     purpose = Purpose(LINE, "--line-", ("line", "lines", "stages"), could_be_line)
     table = open_table(path, purpose, sheet, encoding, decimal)
-    groups, failures = read_stages(table, decimal)
+    groups, failures, period = read_stages(table, decimal)
     sequences = {}
     for product, stages in groups.items():
         try:
@@ -133,7 +135,7 @@ def read_line(
     if failures:
         notes.append(f"Could not read the line for {listing(map(quote, failures))}.")
     named = {product: cause for product, cause in failures.items() if product is not None}
-    return LineFile(lines, named, (*notes, *table.notes), Path(path).resolve())
+    return LineFile(lines, named, (*notes, *table.notes), Path(path).resolve(), period)
 
 
 def _summary(lines: dict[str | None, LineSpec]) -> str:

@@ -18,10 +18,10 @@ _TIME_UNITS = {
     word: unit
     for unit, short in {
         "hour": "hr hrs",
-        "day": "d",
-        "week": "w wk wks",
-        "month": "mo mth mths",
-        "year": "yr yrs annual",
+        "day": "d daily",
+        "week": "w wk wks weekly",
+        "month": "mo mth mths monthly",
+        "year": "yr yrs annual yearly",
     }.items()
     for word in (unit, f"{unit}s", *short.split())
 }
@@ -34,10 +34,10 @@ def could_be_line(table: Table) -> bool:
 
 def read_stages(
     table: Table, decimal: str | None
-) -> tuple[dict[str | None, list[Stage]], dict[str | None, str]]:
-    """Each product's stages in the file's order, and the fault of each product that has one."""
+) -> tuple[dict[str | None, list[Stage]], dict[str | None, str], str | None]:
+    """Each product's stages in the file's order; any faults; and the headers' unit of time."""
     columns = _find_columns(table)
-    _check_time_units(table, columns)
+    period = _one_time_unit(table, columns)
     _check_measures(table, columns)
     _drop_other_rows(table, columns)
     if "product" in columns and is_outline(table.cells[:, columns["product"]]):
@@ -77,7 +77,7 @@ def read_stages(
             )
         )
     _note_blank_stocks(table, groups)
-    return {key: stages for key, stages in groups.items() if key not in failures}, failures
+    return {key: stages for key, stages in groups.items() if key not in failures}, failures, period
 
 
 def _find_columns(table: Table) -> dict[str, int]:
@@ -135,7 +135,7 @@ def _check_measures(table: Table, columns: dict[str, int]) -> None:
         )
 
 
-def _check_time_units(table: Table, columns: dict[str, int]) -> None:
+def _one_time_unit(table: Table, columns: dict[str, int]) -> str | None:
     """Intervals in weeks with lead times in days would be wrong by a factor of seven."""
     units = {role: unit for role in _REQUIRED if (unit := _time_unit(table.header[columns[role]]))}
     if len(set(units.values())) > 1:
@@ -143,10 +143,9 @@ def _check_time_units(table: Table, columns: dict[str, int]) -> None:
             f"{table.source}, row {table.header_row}: {table.names([columns[r] for r in units])} "
             "use different units of time. Give them all in the period of the demand."
         )
-    if units:
-        table.notes.append(
-            f"The line counts time in {next(iter(units.values()))}s, so demand must too."
-        )
+    if period := next(iter(units.values()), None):
+        table.notes.append(f"The line counts time in {period}s, so demand must too.")
+    return period
 
 
 def _drop_other_rows(table: Table, columns: dict[str, int]) -> None:

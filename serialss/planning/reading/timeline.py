@@ -58,6 +58,11 @@ def make_timeline(dates: Dates, period: str | None, all_days: bool, source: str)
         timeline.partial = lambda days: _cut_short(days, index, own, open_days)
         uneven = ", each whole in the period of its date" if own == "week" else ""
         timeline.notes.append(f"{own.capitalize()}s were summed into {period}s{uneven}.")
+        if (own, period) == ("week", "month"):
+            timeline.notes.append(
+                "Some months then have four weeks and some five, which makes demand look more "
+                "variable than it is, and so raises safety stocks. Plan in weeks if you can."
+            )
     elif dates.unit == "day":
         timeline.partial = lambda days: (False, _stops_mid_month(days))
     return timeline

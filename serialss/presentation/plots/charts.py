@@ -69,6 +69,8 @@ def bars(
                 roomy = table[name] > 0.04 * table.sum(axis=1).max()
                 texts = table[name].map(numbers.format).where(roomy, "")
                 axes.bar_label(drawn, texts, size=8, label_type="center")
+                if name == table.columns[-1]:  # But there is room above the top one.
+                    axes.bar_label(drawn, table[name].map(numbers.format).mask(roomy, ""), size=8)
             elif numbers:
                 axes.bar_label(drawn, [_signed(numbers.format(v)) for v in table[name]], size=8)
             base = base + table[name].to_numpy() * stacked

@@ -38,8 +38,8 @@ def line_diagram(title: str, line: Line, policy: Policy | None = None) -> Figure
         )
         if policy:
             stock = policy.safety_stocks[index]
-            height = max(stock, 0) / tallest
-            axes.bar(x + 0.74, height, 0.16, 0.3, color=colour)
+            height, fill = abs(stock) / tallest, colour if stock > 0 else "white"
+            axes.bar(x + 0.74, height, 0.16, 0.3, color=fill, ec=colour)
             words = f"safety stock {round(stock):,}".replace("-", "−")
             axes.text(x + 0.74, 0.36 + height, words, ha="center", size=size)
     axes.set(xlim=(-0.5, count + 0.5), ylim=(-0.55, 1.55 if policy else 0.5))

@@ -1,0 +1,55 @@
+"""Input that can be planned, but that its owner almost certainly did not mean."""
+
+import pandas as pd
+import pytest
+
+import serialss as ss
+from serialss.planning import plan, read_history
+from tests.support.programs import ROOT
+
+SALES = ROOT / "examples/sales.csv"
+LINE = ss.Line((1, 2), (1, 1), (1, 0.4), ss.Normal(100, 10))
+
+
+def notes(line, sales):
+    return " ".join(plan(line, sales, fill_rate=0.98, compare=False).products[0].notes)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "interval,lead time (days),holding_cost",
+        "interval,lead_time,holding cost per year",
+        "interval,lead_time,holding cost (monthly)",
+        "interval (months),lead_time,holding_cost",
+    ],
+)
+def test_a_line_in_another_unit_of_time_than_the_history_is_refused(tmp_path, header):
+    path = tmp_path / "line.csv"
+    path.write_text(f"stage,{header}\n1,1,1,1\n2,2,1,0.4\n")
+    with pytest.raises(ValueError, match="but the history in weeks"):
+        plan(path, SALES, fill_rate=0.98)
+
+
+def test_a_line_in_the_historys_unit_of_time_is_planned(tmp_path):
+    path = tmp_path / "line.csv"
+    path.write_text("stage,interval,lead time (months),holding_cost\n1,1,1,1\n2,2,1,0.4\n")
+    result = plan(path, read_history(SALES, period="month"), fill_rate=0.98, compare=False)
+    assert len(result) == 4 and "four weeks and some five" in " ".join(result.notes)
+
+
+def test_a_long_data_frame_is_not_taken_for_one_product():
+    with pytest.raises(ValueError, match="'date' is not a product's sales"):
+        plan(LINE, pd.read_csv(SALES), fill_rate=0.98)
+
+
+def test_a_mistyped_sale_is_named():
+    sales = [95, 104, 100, 98, 107, 96] * 7
+    assert "One period" not in notes(LINE, sales)
+    sales[9] = 10_000
+    assert "One period, 10, with sales of 10,000" in notes(LINE, sales)
+
+
+def test_a_component_dearer_than_its_product_is_named():
+    assert notes(LINE, None) == ""
+    assert "Stage 2 costs 1.6 to hold" in notes(LINE.replace(holding_costs=(1, 1.6)), None)
