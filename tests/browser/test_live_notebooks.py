@@ -92,13 +92,15 @@ def test_a_chapters_widgets_render_and_respond(run_notebook, path):
     count = path.read_text(encoding="utf-8").count("book.explore(")
     assert count
     expect(panels).to_have_count(count)
+    expect(page.locator(".jp-InputPrompt", has_text="[*]")).to_have_count(0)
     for panel in panels.all():
         for slider in panel.locator(".widget-slider").all():
             picture = panel.locator("img")
             expect(picture).to_have_attribute("src", re.compile("blob:"))
             before, handle = picture.get_attribute("src"), slider.locator(".noUi-handle")
             at_end = handle.get_attribute("aria-valuenow") == handle.get_attribute("aria-valuemax")
-            drag(page, slider, 0 if at_end else 1)
+            handle.scroll_into_view_if_needed()
+            handle.press("Home" if at_end else "End")
             expect(picture).not_to_have_attribute("src", before)
             page.wait_for_function("img => img.naturalWidth > 500", arg=picture.element_handle())
     expect(page.locator('[data-mime-type="application/vnd.jupyter.stderr"]')).to_have_count(0)
