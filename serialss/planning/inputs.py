@@ -52,6 +52,16 @@ def as_history(demand: Any) -> History:
     return History(series, failures, None, ())
 
 
+def check_periods(lines: LineFile | None, history: History | None) -> None:
+    """Refuse a line and a history that each say what a period is, and disagree."""
+    if lines and history and lines.period and history.period and lines.period != history.period:
+        raise ValueError(
+            f"the line counts time in {lines.period}s, but the history in {history.period}s: give "
+            f"the intervals, lead times and holding costs in {history.period}s, or, if the "
+            "history's periods are the shorter, sum them with --period"
+        )
+
+
 def _series(values: Iterable[float]) -> Series:
     entries = listed(values, "the history")
     checked = [number(value, f"period {i}'s demand") for i, value in enumerate(entries, 1)]

@@ -11,7 +11,7 @@ from serialss.model.checks import number
 from serialss.parallel import parallel_map
 from serialss.planning import families, fitting
 from serialss.planning.fitting import Fit
-from serialss.planning.inputs import UNNAMED, as_history, as_lines
+from serialss.planning.inputs import UNNAMED, as_history, as_lines, check_periods
 from serialss.planning.product import Request, plan_product
 from serialss.planning.reading import History, LineFile, LineSpec, Series
 from serialss.planning.reading.messages import listing, quote
@@ -120,12 +120,7 @@ def _known_demand(
 
 
 def _paired(lines: LineFile, history: History) -> tuple[list[Task], dict[str, str], list[str]]:
-    if lines.period and history.period and lines.period != history.period:
-        raise ValueError(
-            f"the line counts time in {lines.period}s, but the history in {history.period}s: give "
-            f"the intervals, lead times and holding costs in {history.period}s, or, if the "
-            "history's periods are the shorter, sum them with --period"
-        )
+    check_periods(lines, history)
     tasks: list[Task] = []
     failures, notes = dict(history.failures), [*lines.notes, *history.notes]
     for name, series in history.series.items():

@@ -18,6 +18,8 @@ from serialss.runtime import in_batch
 if TYPE_CHECKING:
     import ipywidgets
 
+_IDLE = "Run this cell to use the controls."
+
 
 def explore(draw: Callable[..., Figure], **controls: Sequence[Any]) -> None:
     """Show `draw()` with a control for each named argument, which starts at its default.
@@ -28,14 +30,11 @@ def explore(draw: Callable[..., Figure], **controls: Sequence[Any]) -> None:
         names = ", ".join(f"*{name.replace('_', ' ')}*" for name in controls)
         display(Markdown(f"> **Try it.** In JupyterLab this figure has sliders: {names}."))
         return
-    panel, picture = sliders(draw, **controls)
-    display_with_picture(panel, bytes(picture.value))
+    display_live(sliders(draw, **controls))
 
 
-def sliders(
-    draw: Callable[..., Figure], **controls: Sequence[Any]
-) -> tuple["ipywidgets.VBox", "ipywidgets.Image"]:
-    """The live panel of `explore`, and the picture in it."""
+def sliders(draw: Callable[..., Figure], **controls: Sequence[Any]) -> "ipywidgets.VBox":
+    """The live panel of `explore`: its controls, a place for messages, and the picture."""
     import ipywidgets
 
     defaults = signature(draw).parameters
@@ -53,7 +52,7 @@ def sliders(
         slider.observe(redraw, "value")
     redraw()
     row = ipywidgets.HBox(list(inputs.values()), layout={"flex_flow": "row wrap"})
-    return ipywidgets.VBox([row, message, picture]), picture
+    return ipywidgets.VBox([row, message, picture])
 
 
 @contextmanager
@@ -72,13 +71,25 @@ def reported_in(message: "ipywidgets.HTML") -> Iterator[None]:
     message.value = f'<div role="alert" style="{style}">{text}</div>' if text else ""
 
 
-def display_with_picture(widget: "ipywidgets.Widget", image: bytes) -> None:
-    """Display a live widget, with an image that a saved notebook shows in its place."""
-    data = widget._repr_mimebundle_() | {
-        "image/png": b64encode(image).decode(),
-        "text/plain": "Run this cell to use the controls.",
-    }
-    display(data, raw=True)
+def display_live(panel: "ipywidgets.VBox", image: bytes = b"") -> None:
+    """Display a widget, and a stand-in with `image` for when the saved notebook has no kernel.
+
+    The stand-in is an ordinary output. A style inside the widget hides it while the widget lives,
+    and one inside the stand-in hides JupyterLab's complaint about a widget that does not.
+    """
+    import ipywidgets
+
+    name, encoded = f"serialss-{panel.model_id}", b64encode(image).decode()
+    hide = ipywidgets.HTML(
+        f"<style>.{name} {{ display: none }}</style>", layout={"display": "none"}
+    )
+    panel.children = (*panel.children, hide)
+    display(panel._repr_mimebundle_() | {"text/plain": ""}, raw=True)
+    dead = f".jp-OutputArea-child:has(+ * .{name}) .jp-OutputArea-output:not(:has(*))"
+    picture = f'<img src="data:image/png;base64,{encoded}" alt="">' if image else ""
+    html = f"<style>{dead} {{ display: none }}</style>"
+    html += f'<div class="{name}">{picture}<p>{_IDLE}</p></div>'
+    display({"text/html": html, "text/plain": _IDLE}, raw=True)
 
 
 def _slider(name: str, spec: Sequence[Any], value: Any) -> "ipywidgets.Widget":
@@ -89,7 +100,7 @@ def _slider(name: str, spec: Sequence[Any], value: Any) -> "ipywidgets.Widget":
         "description": name.replace("_", " "),
         "continuous_update": False,
         "style": {"description_width": "initial"},
-        "layout": {"width": "350px"},
+        "layout": {"width": "350px", "margin": "2px 28px 2px 2px"},
     }
     if isinstance(spec, list):
         return ipywidgets.SelectionSlider(options=spec, **common)

@@ -55,5 +55,4 @@ def run_notebook(server, laptop):
         return laptop
 
     yield run
-    for session in server.api("sessions").json():
-        server.api(f"sessions/{session['id']}", "DELETE")
+    server.stop_kernels()

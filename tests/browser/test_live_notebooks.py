@@ -76,13 +76,23 @@ def test_the_explorer_shows_the_packages_numbers(run_notebook, server):
     expect(panel.get_by_role("status")).to_contain_text("plan.xlsx")
     assert (server.folder / "notebooks/plan.xlsx").is_file()
 
-    with page.expect_response(
-        lambda response: response.request.method == "PUT" and ("contents" in response.url)
-    ):
+
+def test_a_saved_explorer_shows_a_picture_once_its_kernel_is_gone(run_notebook, server):
+    page = run_notebook("explorer")
+    still = page.locator('.jp-RenderedHTML img[src^="data:"]')
+    expect(page.locator(f"{PANEL} img")).to_be_visible()
+    expect(still).to_be_attached()
+    expect(still).to_be_hidden()
+    with page.expect_response(lambda r: r.request.method == "PUT" and "/contents/" in r.url):
         page.locator('[data-command="docmanager:save"]').first.click()
-    saved = server.api("contents/notebooks/explorer.ipynb").json()["content"]
-    (shown,) = (output["data"] for cell in saved["cells"] for output in cell.get("outputs", ()))
-    assert shown["image/png"] and "VBox" not in shown["text/plain"]
+    address = page.url
+    page.goto("about:blank")
+    server.stop_kernels()
+    page.goto(address)
+    complaint = page.get_by_text("Error displaying widget")
+    expect(complaint).to_be_attached()
+    expect(complaint).to_be_hidden()
+    expect(still).to_be_visible()
 
 
 @pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)

@@ -17,8 +17,8 @@ def draw(size=2, spread=0.1):
 
 
 def test_a_slider_redraws_and_bad_input_leaves_the_last_picture():
-    panel, picture = widgets.sliders(draw, size=(1, 5, 1), spread=[0.1, 2])
-    (size, spread), message = panel.children[0].children, panel.children[1]
+    row, message, picture = widgets.sliders(draw, size=(1, 5, 1), spread=[0.1, 2]).children
+    size, spread = row.children
     size.value = 3
     assert bytes(picture.value) == style.png(draw(3)) != style.png(draw(2))
     size.value = 4

@@ -118,6 +118,14 @@ def test_uploaded_files_give_the_plans_numbers(explorer):
         assert explorer.scene.outcomes["yours"].performance.cost == pytest.approx(today, rel=1e-3)
 
 
+def test_the_fit_follows_an_edited_line():
+    explorer = Explorer(line_file=LINE, history_file=SALES)
+    explorer.stages.rows[2].lead_time.value = 6
+    line = explorer.scene.line
+    assert line.lead_times == (1, 1, 6)
+    assert line.demand == plan(line, SALES, compare=False).products[0].line.demand
+
+
 def test_a_bad_upload_is_named_and_the_line_stays(explorer):
     upload(explorer.line_upload, "<b>oops.csv", b"stage,interval\n1,2\n")
     assert "oops.csv" in explorer.message.value and "<b>" not in explorer.message.value

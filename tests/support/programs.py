@@ -36,6 +36,10 @@ class Lab:
         params = {"token": self.token} if signed else {}
         return self.session.request(method, f"{self.address}/api/{path}", params=params, timeout=60)
 
+    def stop_kernels(self):
+        for session in self.api("sessions").json():
+            self.api(f"sessions/{session['id']}", "DELETE")
+
 
 @contextmanager
 def lab(command, scratch, *, cwd=None, env=None):

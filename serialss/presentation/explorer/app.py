@@ -14,13 +14,15 @@ from IPython.display import HTML, display
 from serialss.methods import paper
 from serialss.model import Demand, Gamma, Line, NegativeBinomial, Normal, Poisson
 from serialss.planning import plan, read_history, read_line
+from serialss.planning.fitting import fit
+from serialss.planning.inputs import check_periods
 from serialss.planning.reading import History, LineFile, LineSpec
 from serialss.presentation import book, style
 from serialss.presentation.explorer.picture import SIZE, numbers, picture
 from serialss.presentation.explorer.scene import Scene, scene
 from serialss.presentation.explorer.stages import Stages
 from serialss.presentation.explorer.uploads import read_upload, unused, upload_button
-from serialss.presentation.widgets import display_with_picture, reported_in
+from serialss.presentation.widgets import display_live, reported_in
 from serialss.runtime import in_batch
 
 _FAMILIES: dict[str, Callable[[float, float], Demand]] = {
@@ -63,7 +65,6 @@ class Explorer:
             raise ValueError(f"the paper has no problem {problem!r}: give 1 to 5")
         self._lines: LineFile | None = None
         self._history: History | None = None
-        self._fitted: Demand | None = None
         self.scene: Scene
         presets = [(f"the paper's problem {n}", n) for n in self._problems]
         self.preset = _sized(w.Dropdown, 180, options=[*presets, ("your line", 0)], value=problem)
@@ -142,8 +143,10 @@ class Explorer:
         family, amount = self.family.value, self.amount.value
         self.mean.disabled = family == _FITTED
         self.sd.disabled = family in (_FITTED, "Poisson")
-        if family == _FITTED and self._fitted is not None:
-            demand = self._fitted
+        if family == _FITTED and self._history is not None:
+            sales = self._history.series[self.product.value]
+            exposure = sum(self._spec().to_line(Normal(1, 0)).exposures)
+            demand = fit(sales.values, sales.forecast, exposure).demand
             self.mean.value, self.sd.value = round(demand.mean, 2), round(demand.sd, 2)
         else:
             demand = _FAMILIES[family](self.mean.value, self.sd.value)
@@ -185,10 +188,12 @@ class Explorer:
         self._edited()
 
     def _take_lines(self, lines: LineFile) -> None:
+        check_periods(lines, self._history)
         self._lines = lines
         self._list_products()
 
     def _take_history(self, history: History) -> None:
+        check_periods(self._lines, history)
         self._history = history
         self._list_products()
 
@@ -207,10 +212,6 @@ class Explorer:
             spec = self._lines.for_product(self.product.value)
             self.stages.load(spec, [1.5] * len(spec.intervals))
         if self._history:
-            sales = self._sales(self._history)
-            self._fitted = (
-                plan(self._spec(), sales, fill_rate=0.9, compare=False).products[0].line.demand
-            )
             self.family.options = [*_FAMILIES, _FITTED]
             self.family.value = _FITTED
         self._start_from_todays_stocks()
@@ -244,4 +245,4 @@ class Explorer:
             display(HTML(numbers(self.scene)))
             book.show(picture(self.scene), "explorer", "The explorer's three panels")
         else:
-            display_with_picture(self.widget, bytes(self.image.value))
+            display_live(self.widget, bytes(self.image.value))

@@ -88,8 +88,10 @@ def numbers(scene: Scene) -> str:
     best = scene.outcomes["optimum"].performance.cost
     rows = []
     for name, (policy, result) in scene.outcomes.items():
+        ks = [f"{round(k, 2) + 0.0:.2f}" for k in policy.multipliers]
+        shown = ks if len(ks) <= 3 else [*ks[:2], "…"]
         cells = [
-            ", ".join(f"{round(k, 2) + 0.0:.2f}" for k in policy.multipliers),
+            f'<span title="{", ".join(ks)}">{", ".join(shown)}</span>',
             f"{result.cost:,.2f}",
             f"{result.cost / best - 1:+.1%}" if best else "–",
             f"{result.fill_rate:.2%}",

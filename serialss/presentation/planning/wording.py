@@ -92,7 +92,7 @@ def basis(product: ProductPlan, period: str | None) -> list[str]:
     if product.forecast != "none":
         levels += f" The forecast is {amount(product.expected_demand)} a {unit}."
         model += (
-            " That mean is the recent average, and that sd the forecast's error, judged over the "
+            " That mean is recent demand, and that sd the forecast's error, judged over the "
             f"{count(sum(product.line.exposures), unit)} that the line must look ahead."
         )
     if product.proportional:
