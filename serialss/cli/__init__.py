@@ -1,5 +1,8 @@
 """The `serialss` command. Each command imports what it needs when it runs, so help is instant."""
 
+import io
+import sys
+
 import click
 
 from serialss import __version__
@@ -12,6 +15,9 @@ from serialss.cli.reproduce import reproduce
 @click.version_option(__version__, prog_name="serialss")
 def main() -> None:
     """How much safety stock should each stage of a serial production line hold?"""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # On Windows, redirected output is in a code page that may lack a product's name.
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 main.add_command(plan)
