@@ -14,7 +14,7 @@ dependencies:
   - jupyter_client>=8.6
   - jupyterlab>=4.2
   - matplotlib>=3.9
-  - nbconvert>=7.16
+  - nbconvert>=7.16.6
   - nbformat>=5.10
   - numpy>=2.0
   - pandas>=2.2
