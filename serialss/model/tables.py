@@ -13,6 +13,16 @@ def figure(value: object) -> str:
     return f"{round(value, 9) + 0.0:.4g}"
 
 
+def untypeset(html: str) -> str:
+    """`html` with its dollar signs set apart, since Jupyter would typeset what lies between two."""
+    return html.replace("$", "<span>$</span>")
+
+
+def literal(text: str) -> str:
+    """HTML that shows `text` just as it is."""
+    return untypeset(escape(text))
+
+
 def stage_table(caption: str, rows: Mapping[str, Sequence[object]]) -> str:
     """A table with a column for each stage and a row for each entry of `rows`."""
     stages = len(next(iter(rows.values())))

@@ -1,12 +1,11 @@
 """Replay the last part of a history under levels that were decided without it."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from serialss.methods.simulation.flows import flows
+from serialss.methods.simulation.flows import flows, periods_to_fill
 from serialss.model import Line
 from serialss.model.demand import Array
 
@@ -77,8 +76,7 @@ def replay_from(line: Line, levels: Array, values: Array, start: int, promised: 
     The line starts empty and runs on the last of the earlier periods until it is full, so it
     inherits neither a shortage nor an old surplus.
     """
-    cycle = line.intervals[-1]
-    warm_up = cycle * (1 + math.ceil(sum(line.lead_times) / cycle))
+    warm_up = periods_to_fill(line)
     periods = np.arange(start - warm_up, len(values))
     # A history too short to fill the line is repeated, under the first levels of the replay.
     demand = values[np.where(periods < 0, periods % start, periods)]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from serialss.model import Line
 from serialss.model.demand import Array
-from serialss.model.tables import figure
+from serialss.model.tables import figure, untypeset
 from serialss.planning import saving, sheets
 from serialss.planning.alternatives import Alternative
 from serialss.planning.backtest import Backtest, overall
@@ -173,8 +173,7 @@ class Plan:
         text = shown + "".join(f"<p>{escape(sentence)}</p>" for sentence in failed[:10])
         if len(failed) > 10:
             text += f"<p>{len(failed) - 10:,} more are in <code>failures</code>.</p>"
-        # Jupyter would typeset whatever lies between two dollar signs.
-        return text.replace("$", "<span>$</span>")
+        return untypeset(text)
 
 
 def _frame(rows: list[dict[str, Any]]) -> "pd.DataFrame":

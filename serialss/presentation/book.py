@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from serialss.parallel import parallel_chunks, parallel_map
 from serialss.presentation.scorecard import CheckFailed, Scorecard
-from serialss.presentation.style import png
+from serialss.presentation.style import png, signed
 from serialss.presentation.widgets import explore
 
 __all__ = [
@@ -62,8 +62,7 @@ def _cell(value: Any, pattern: str, named: bool) -> str:
     if value is None or value != value:
         return "–"
     if isinstance(value, float) or (named and isinstance(value, int)):
-        text = pattern.format(value)
-        return text.replace("-", "−", 1) if text.strip("-0.%") else text.lstrip("-")
+        return signed(pattern.format(value))
     return str(value)
 
 

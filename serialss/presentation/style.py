@@ -85,6 +85,11 @@ def stage_colour(index: int, stages: int) -> str:
     return to_hex(_STAGES(index / max(stages - 1, 2)))
 
 
+def signed(text: str) -> str:
+    """A formatted number with a true minus sign, or with none if it rounded to zero."""
+    return text.replace("-", "−", 1) if text.strip("-0.%") else text.lstrip("-")
+
+
 def png(figure: Figure) -> bytes:
     """The figure as an image with no date or version in it, so that reruns give the same bytes."""
     buffer = BytesIO()

@@ -4,7 +4,6 @@ import warnings
 from base64 import b64encode
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from html import escape
 from inspect import signature
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +11,7 @@ from IPython.display import Markdown, display
 from matplotlib.figure import Figure
 
 from serialss.model import ModelWarning
+from serialss.model.tables import literal
 from serialss.presentation.style import png
 from serialss.runtime import in_batch
 
@@ -66,9 +66,8 @@ def reported_in(message: "ipywidgets.HTML") -> Iterator[None]:
         except (ValueError, OSError) as error:
             sentences = [str(error)]
     text = " ".join(f"{s[:1].upper()}{s[1:].rstrip('.')}." for s in dict.fromkeys(sentences))
-    text = escape(text).replace("$", "<span>$</span>")  # Jupyter would typeset $…$.
     style = "color: var(--jp-error-color1, #A50F15); line-height: 1.3"
-    message.value = f'<div role="alert" style="{style}">{text}</div>' if text else ""
+    message.value = f'<div role="alert" style="{style}">{literal(text)}</div>' if text else ""
 
 
 def display_live(panel: "ipywidgets.VBox", image: bytes = b"") -> None:

@@ -66,6 +66,12 @@ def flows(line: Line, levels: ArrayLike, demands: ArrayLike) -> Flows:
     )
 
 
+def periods_to_fill(line: Line) -> int:
+    """The whole cycles of stage N, in periods, that bring an empty line to its steady state."""
+    cycle = line.intervals[-1]
+    return cycle * (1 + math.ceil(sum(line.lead_times) / cycle))
+
+
 def replay(
     line: Line, policy: Policy, demands: ArrayLike, *, start: Literal["steady", "empty"] = "steady"
 ) -> "pd.DataFrame":
@@ -79,8 +85,8 @@ def replay(
 
     if start not in ("steady", "empty"):
         raise ValueError(f"start, {start!r}, is unknown: give 'steady' or 'empty'")
-    levels, demand, cycle = levels_for(line, policy), _checked(demands), line.intervals[-1]
-    warm_up = cycle * (1 + math.ceil(sum(line.lead_times) / cycle)) if start == "steady" else 0
+    levels, demand = levels_for(line, policy), _checked(demands)
+    warm_up = periods_to_fill(line) if start == "steady" else 0
     typical = round(line.demand.mean) if line.demand.whole else line.demand.mean
     run = flows(line, levels, np.append(np.full(warm_up, typical), demand))
     holding = run.on_hand @ line.holding_costs

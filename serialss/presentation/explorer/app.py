@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from html import escape
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,6 +12,7 @@ from IPython.display import HTML, display
 
 from serialss.methods import paper
 from serialss.model import Demand, Gamma, Line, NegativeBinomial, Normal, Poisson
+from serialss.model.tables import literal
 from serialss.planning import plan, read_history, read_line
 from serialss.planning.fitting import fit
 from serialss.planning.inputs import check_periods
@@ -236,7 +236,7 @@ class Explorer:
         self._say(f"Saved the optimum's plan as {path}, beside this notebook.")
 
     def _say(self, *sentences: str) -> None:
-        text = escape(" ".join(sentences)).replace("$", "<span>$</span>")
+        text = literal(" ".join(sentences))
         box = "max-height: 3.9em; overflow-y: auto; line-height: 1.3; font-size: 12px"
         self.note.value = f'<div role="status" style="{box}">{text}</div>'
 

@@ -1,29 +1,24 @@
 """A plan in a notebook. Everything is shown as escaped HTML, since it holds users' text."""
 
 from collections.abc import Iterable
-from html import escape
 
 from IPython.display import HTML, display
 
+from serialss.model.tables import literal
 from serialss.planning import Plan, ProductPlan
 from serialss.planning.inputs import UNNAMED
 from serialss.presentation.planning import wording
 
 
-def _safe(text: str) -> str:
-    # Jupyter would typeset whatever lies between two dollar signs.
-    return escape(text).replace("$", "<span>$</span>")
-
-
 def name(product: ProductPlan, level: int = 4) -> None:
     """Display the product's name as a heading, if it has one."""
     if product.product != UNNAMED:
-        display(HTML(f"<h{level}>{_safe(product.product)}</h{level}>"))
+        display(HTML(f"<h{level}>{literal(product.product)}</h{level}>"))
 
 
 def sentences(items: Iterable[str]) -> None:
     """Display a list of plain sentences, if there are any."""
-    if entries := "".join(f"<li>{_safe(item)}</li>" for item in items):
+    if entries := "".join(f"<li>{literal(item)}</li>" for item in items):
         display(HTML(f"<ul>{entries}</ul>"))
 
 
@@ -31,8 +26,10 @@ def grid(rows: wording.Table, left: int = 1) -> None:
     """Display a table of plain text, whose first `left` columns are words."""
 
     def row(cells: list[str], tag: str) -> str:
-        words = (f'<{tag} style="text-align: left">{_safe(cell)}</{tag}>' for cell in cells[:left])
-        numbers = (f"<{tag}>{_safe(cell)}</{tag}>" for cell in cells[left:])
+        words = (
+            f'<{tag} style="text-align: left">{literal(cell)}</{tag}>' for cell in cells[:left]
+        )
+        numbers = (f"<{tag}>{literal(cell)}</{tag}>" for cell in cells[left:])
         return f"<tr>{''.join((*words, *numbers))}</tr>"
 
     body = "".join(row(cells, "td") for cells in rows[1:])

@@ -72,7 +72,9 @@ def bars(
                 if name == table.columns[-1]:  # But there is room above the top one.
                     axes.bar_label(drawn, table[name].map(numbers.format).mask(roomy, ""), size=8)
             elif numbers:
-                axes.bar_label(drawn, [_signed(numbers.format(v)) for v in table[name]], size=8)
+                axes.bar_label(
+                    drawn, [style.signed(numbers.format(v)) for v in table[name]], size=8
+                )
             base = base + table[name].to_numpy() * stacked
         axes.set_xticks(places, map(str, table.index))
         axes.axhline(0, color=style.GREY, lw=0.8)
@@ -130,10 +132,6 @@ def colours(names: Iterable[str], *, filled: bool = False) -> dict[str, str]:
     }
 
 
-def _signed(text: str) -> str:
-    return text.replace("-", "−") if text.strip("-0.%") else text.lstrip("-")
-
-
 def _named(tables: Tables) -> Mapping[str, pd.DataFrame]:
     return {"": tables} if isinstance(tables, pd.DataFrame) else tables
 
@@ -149,7 +147,9 @@ def _panels(
         axes.set_title(heading, loc="left")
         axes.grid(axis="y")
         if percent:
-            axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: _signed(f"{100 * y:g}%")))
+            axes.yaxis.set_major_formatter(
+                FuncFormatter(lambda y, _: style.signed(f"{100 * y:g}%"))
+            )
     row[0, 0].set_ylabel(label)
     return figure, list(zip(row[0], named.values(), strict=True))
 
