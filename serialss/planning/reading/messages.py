@@ -5,15 +5,8 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-REPEATABLE: tuple[str, ...] = (
-    "where",
-    "column",
-    "unknown",
-    "replaced",
-    "ignore_column",
-    "forecast_file",
-)
-REPEATABLE += ("returns", "value", "items_column", "items_where")
+REPEATABLE = {"where", "column", "value", "unknown", "replaced", "returns", "ignore_column"}
+REPEATABLE |= {"forecast_file", "items_column", "items_where"}
 
 
 @dataclass(frozen=True)
@@ -57,7 +50,7 @@ class InputError(ValueError):
         """A doubt, followed by the answers to it. Unless of a narrower type, it is a `Question`."""
         shown = choices if len(choices) <= 9 else [*choices[:6], *choices[-2:]]
         told = [f"{it} ({', '.join(it.samples)})" if it.samples else str(it) for it in shown]
-        more = f" (or one of {len(choices) - len(shown)} more)" * (len(shown) < len(choices))
+        more = f" (or one of {len(choices) - len(shown)} more)" if shown != choices else ""
         kind = Question if cls is InputError else cls
         return kind(f"{doubt}. Pass {', or '.join(told)}{more}.", choices)
 

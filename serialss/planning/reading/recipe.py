@@ -11,10 +11,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from serialss.files import replacing_all
+from serialss.files import write_all
 
-from .limits import check_bytes
-from .messages import RecipeError, quote
+from .messages import InputError, RecipeError, as_list, quote
+from .tables.sources import read_source
 
 FORMAT = 1
 _SECTIONS = ("history", "bill", "plan")
@@ -42,7 +42,8 @@ class Recipe:
         if source is None or isinstance(source, Recipe):
             return source or cls()
         name, found = _parse(source)
-        if type(version := found.pop("format", None)) is not int or version < 1:
+        version = found.pop("format", None)
+        if type(version) is not int or version < 1:
             raise RecipeError(f"{name} is not a recipe: its first line should be format = 1.")
         if version > FORMAT:
             raise RecipeError(
@@ -66,8 +67,7 @@ class Recipe:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the file whole, or not at all."""
-        with replacing_all([Path(path).expanduser()]) as (scratch,):
-            scratch.write_text(self.to_toml(), "utf-8")
+        write_all({Path(path).expanduser(): self.to_toml().encode()})
 
 
 def check_keys(table: Mapping[str, Any], types: Types, where: str) -> None:
@@ -76,27 +76,21 @@ def check_keys(table: Mapping[str, Any], types: Types, where: str) -> None:
         if key not in types:
             known = get_close_matches(key, list(types), 1) or types
             raise RecipeError(f"{where}: {quote(key)} is not known. Try {', '.join(known)}.")
-        wanted = kinds if isinstance(kinds := types[key], tuple) else (kinds,)
-        kind = {tuple: list}.get(type(value), type(value))
+        wanted = as_list(types[key])
+        kind = list if isinstance(value, tuple) else type(value)
         if not (value is None or kind in wanted or (kind is int and float in wanted)):
             told = " or ".join(_KINDS.get(it, it.__name__) for it in wanted)
             raise RecipeError(f"{where}: {key} is {_value(value)}, and should be {told}.")
 
 
 def _parse(source: Any) -> tuple[str, dict[str, Any]]:
-    is_path = isinstance(source, str | PathLike)
-    if not is_path and not hasattr(source, "read"):
-        raise RecipeError(f"{quote(source)} is not a Recipe, a path or an open file.")
-    name = str(source if is_path else getattr(source, "name", "The recipe"))
     try:
-        if is_path:
-            check_bytes(name, Path(name).expanduser().stat().st_size)
-        data = Path(name).expanduser().read_bytes() if is_path else source.read()
+        data, name, _ = read_source(source, "The recipe")
         if isinstance(data, bytes):  # Notepad may save it with a byte-order mark, or as UTF-16.
             data = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
         return name, tomllib.loads(data)
-    except OSError as error:
-        raise RecipeError(f"{name} cannot be read: {error.strerror}. Check the path.") from None
+    except InputError as error:
+        raise RecipeError(str(error)) from None
     except UnicodeDecodeError:
         raise RecipeError(f"{name} is not a recipe in UTF-8. Save it in that encoding.") from None
     except tomllib.TOMLDecodeError as error:
@@ -105,7 +99,8 @@ def _parse(source: Any) -> tuple[str, dict[str, Any]]:
 
 def _table(name: str, table: Mapping[str, Any]) -> Iterator[str]:
     inner = {key: value for key, value in table.items() if isinstance(value, Mapping)}
-    if plain := {k: v for k, v in table.items() if k not in inner and v is not None}:
+    plain = {key: value for key, value in table.items() if key not in inner and value is not None}
+    if plain:
         yield f"\n[{name}]"
     for key, value in plain.items():
         line = f"{_key(key)} = {_value(value)}"

@@ -8,7 +8,7 @@ from typing import Any
 from serialss.model import Line, Network, Stage
 
 from ..messages import InputError
-from ..tables.sources import _read as read_source
+from ..tables.sources import read_source
 from .bill import Bill
 from .items import Item, Link
 

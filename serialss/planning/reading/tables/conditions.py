@@ -27,7 +27,8 @@ def which_rows(
     sizes = Counter(each(text, cells))
     offered = (values or commonest(cells))[:40]
     choices = [Choice("--where", f"{name}={it}", (count(sizes[it], "row"),)) for it in offered]
-    choices += [Choice("--where", f"{name}=*", ("all of them",))] * every
+    if every:
+        choices.append(Choice("--where", f"{name}=*", ("all of them",)))
     mend = "Say which rows are demand, repeating --where for several values"
     return InputError.asking(f"{table.source}: {doubt}. {mend}", choices)
 
@@ -36,13 +37,15 @@ class Matcher:
     """Finds the rows with some value in a column. Case does not matter, and * is any text."""
 
     def __init__(self, table: Table) -> None:
-        self.cells, self.seen = table.cells, dict[int, tuple[Ints, Cells]]()
+        self.cells = table.cells
+        self.seen: dict[int, tuple[Ints, Cells]] = {}
 
     def __call__(self, column: int, wanted: str) -> Mask:
         if column not in self.seen:
             codes, values = distinct(self.cells[:, column])
             self.seen[column] = codes, np.array([text(it).casefold() for it in values], object)
-        (codes, texts), wanted = self.seen[column], wanted.strip().casefold()
+        codes, texts = self.seen[column]
+        wanted = wanted.strip().casefold()
         if "*" not in wanted:
             return np.asarray(texts == wanted)[codes]
         pattern = wanted.replace("[", "[[]").replace("?", "[?]")

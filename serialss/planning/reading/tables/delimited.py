@@ -1,4 +1,4 @@
-"""Text to a grid of fields: finding the separator, and checking the quotes."""
+"""Text to cells: finding the separator, and checking the quotes."""
 
 import csv
 import io
@@ -14,19 +14,18 @@ from ..limits import check_cells
 from ..messages import InputError, TooLarge, quote
 from ..values.cells import Cells, each, tidy
 from ..values.numbers import is_number
-from .grid import SEARCHED_ROWS, Grid, from_rows
+from .table import Table, rectangle
 
 _SEPARATORS = "\t;|,"  # The comma is last because it also turns up in numbers and names.
 _NO_SEPARATOR = "\x1f"
 _MANY_ROWS = 20_000
+_PLAIN = bytes(range(32, 127)) + b"\n"
 
 
-def split(text: str, source: str, decimal: str | None) -> Grid:
+def split(text: str, source: str, decimal: str | None) -> Table:
     """The fields of a delimited text."""
-    if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
-    text = text.replace("\x00", "").rstrip("\x1a")
-    if "`" in text:
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\x00", "").rstrip("\x1a")
+    if "```" in text:
         text = re.sub(r"(?m)^```\w*[ \t]*$", "", text)
     if re.match(r'\s*(<[!?]|<html|<table|\[?\s*\{\s*")', text, re.IGNORECASE):
         raise InputError(f"{source} holds markup or JSON, not a table. Save it as CSV or XLSX.")
@@ -36,87 +35,64 @@ def split(text: str, source: str, decimal: str | None) -> Grid:
         separator = _find_separator(text, decimal)
     if not separator and _is_aligned(text):
         separator, text = "\t", re.sub(" +", "\t", re.sub("(?m)^ +| +$", "", text))
+    mark = separator or _NO_SEPARATOR
     height = text.count("\n") + (not text.endswith("\n"))
-    check_cells(source, height, round(text.count(separator or _NO_SEPARATOR) / height) + 1)
-    top = islice(_rows(text, separator, source, strict=False), 5 * SEARCHED_ROWS)
-    lengths = dict(enumerate(map(len, top)))
-
-    def raw() -> Iterator[list[str]]:
-        return csv.reader(io.StringIO(text), delimiter=separator or _NO_SEPARATOR)
-
+    check_cells(source, height, round(text.count(mark) / height) + 1)
+    counts = dict(enumerate(map(len, islice(_rows(text, mark, source, strict=False), 300)), 1))
+    cells = None
     if height > _MANY_ROWS:
-        # pandas is several times as fast, and agrees wherever each line is one row.
-        with suppress(ValueError):
-            shape = height, max(lengths.values())
-            cells = _with_pandas(text, separator or _NO_SEPARATOR, shape)
-            return Grid(cells, separator, lengths, raw)
+        cells = _with_pandas(text, mark, height, max(counts.values()))
+    if cells is None:
+        cells = _with_csv(text, mark, source)
+    table = Table.of(source, cells, separator=separator, field_counts=counts)
+    table.raw = lambda: csv.reader(io.StringIO(text), delimiter=mark)
+    return table
+
+
+def _with_pandas(text: str, mark: str, height: int, width: int) -> Cells | None:
+    """The cells, several times as fast, if each line is one row and none is wider than `width`."""
+    cells, done = np.empty((height, width), dtype=object, order="F"), 0
+    options = {"na_filter": False, "skip_blank_lines": False, "skipinitialspace": True}
+    padding = ("  ", " \n", f" {mark}", ' "', '" ', '="')
+    clean = not (text.endswith(" ") or any(it in text for it in padding))
+    clean = clean and text.isascii() and not text.encode().translate(None, _PLAIN + mark.encode())
+    with suppress(ValueError):
+        data = io.BytesIO(text.encode())
+        for frame in pd.read_csv(
+            data, sep=mark, names=range(width), dtype=object, chunksize=2**17, **options
+        ):
+            for column, raw in frame.items():
+                cells[done : done + len(raw), column] = raw if clean else each(tidy, raw.to_numpy())
+            done += len(frame)
+    return cells if done == height else None
+
+
+def _with_csv(text: str, mark: str, source: str) -> Cells:
     try:
-        cells = from_rows(_rows(text, separator, source, strict=True), source)
+        return rectangle(_rows(text, mark, source, strict=True), source)
     except InputError:
         # Text after a closing quote is harmless, unless the quote has swallowed whole rows.
-        if any("\n" in "".join(row) for row in _rows(text, separator, source, strict=False)):
+        if any("\n" in "".join(row) for row in _rows(text, mark, source, strict=False)):
             raise
-        cells = from_rows(_rows(text, separator, source, strict=False), source)
-    return Grid(cells, separator, lengths, raw)
+        return rectangle(_rows(text, mark, source, strict=False), source)
 
 
-def _with_pandas(text: str, separator: str, shape: tuple[int, int]) -> Cells:
-    """The cells of a long text, or a `ValueError` unless each of its lines is one row."""
-    clean = text[-1] != " " and all(
-        _is_tidy(text[at : at + 2**20 + 2], separator) for at in range(0, len(text), 2**20)
-    )
-    cells, done = np.empty(shape, dtype=object, order="F"), 0
-    for frame in pd.read_csv(
-        io.BytesIO(text.encode()),
-        sep=separator,
-        names=range(shape[1]),
-        dtype=object,
-        na_filter=False,
-        skip_blank_lines=False,
-        skipinitialspace=True,
-        chunksize=2**17,
-    ):
-        for column, raw in frame.items():
-            cells[done : done + len(raw), column] = raw if clean else each(tidy, raw.to_numpy())
-        done += len(frame)
-    if done != shape[0]:
-        raise ValueError("a field holds a line break")
-    return cells
+def _lines(text: str) -> Iterator[str]:
+    return (line[0] for line in re.finditer(r".*\n|.+", text))
 
 
-def _is_tidy(text: str, separator: str) -> bool:
-    """Whether a text has no padding and no special characters, so that its cells need no work."""
-    if not text.isascii():
-        return False
-    codes = np.frombuffer(text.encode(), np.uint8)
-    low = np.flatnonzero(codes[:-1] <= 32)
-    spaces, ends = low[codes[low] == 32], [*f' \n"{separator}'.encode()]
-    padded = np.isin(codes[spaces + 1], ends).any() or (codes[spaces - 1] == ord('"')).any()
-    plain = np.isin(codes[low], ends).all()
-    return bool(
-        plain and not padded and "\x7f" not in text and ("=" not in text or '="' not in text)
-    )
-
-
-def _rows(text: str, separator: str, source: str, *, strict: bool) -> Iterator[list[str]]:
-    def lines(start: int = 0) -> Iterator[str]:
-        return (line[0] for line in islice(re.finditer(r".*\n|.+", text), start, None))
-
-    mark = separator or _NO_SEPARATOR
-    reader = csv.reader(lines(), delimiter=mark, skipinitialspace=True, strict=strict)
-    rows = done = 0
+def _rows(text: str, mark: str, source: str, *, strict: bool) -> Iterator[list[str]]:
+    reader = csv.reader(_lines(text), delimiter=mark, skipinitialspace=True, strict=strict)
+    rows = lines = 0
     try:
         for row in reader:
-            rows, done = rows + 1, reader.line_num
+            rows, lines = rows + 1, reader.line_num
             yield row
-    except csv.Error as error:
-        limit = csv.field_size_limit()
+    except csv.Error:
+        rest, limit = "".join(islice(_lines(text), lines, lines + 20_000)), csv.field_size_limit()
         # An open quote also runs into the limit, but then no later quote ends the field.
-        rest = "".join(islice(lines(done), 20_000))
-        ends = re.search(
-            rf'(?:^|{re.escape(mark)}) *"(?:[^"]|""){{{limit},}}+"(?:[\n{mark}]|$)', rest
-        )
-        if "field limit" in str(error) and (reader.line_num == done + 1 or ends):
+        closed = rf'(?:^|{re.escape(mark)}) *"(?:[^"]|""){{{limit},}}+"(?:[\n{mark}]|$)'
+        if max(map(len, rest.partition("\n")[0].split(mark))) > limit or re.search(closed, rest):
             raise TooLarge(
                 f"{source}, row {rows + 1}: a cell is longer than the limit of {limit:,} "
                 f"characters, in the row that begins {quote(rest[:40])}. Shorten it, or delete "

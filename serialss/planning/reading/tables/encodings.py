@@ -1,7 +1,8 @@
 """Bytes to text: byte-order marks, UTF-8, and the code pages that spreadsheets save in."""
 
-import codecs
+import io
 import re
+from itertools import islice
 
 from charset_normalizer import from_bytes
 
@@ -9,13 +10,7 @@ from ..messages import InputError, quote
 
 Decoded = tuple[str, str | None, list[str]]
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_UNICODE = ("utf-32-le", "utf-32-be", "utf-8", "utf-16-le", "utf-16-be")
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp874"]
 _CODE_PAGES += ["cp932", "gbk", "cp949", "cp950", "cp850", "mac_roman"]
 _FIELD = re.compile(rb"[^,;\t\r\n]+")
@@ -33,8 +28,7 @@ _EVERYDAY_LETTERS = {
 
 def decode(data: bytes, source: str, encoding: str | None, flag: str) -> Decoded:
     """The text of a file; and its encoding, with a note, if that had to be guessed."""
-    encoding = encoding or _declared(data)
-    if encoding:
+    if encoding := encoding or _declared(data):
         text = _decode_as(data, source, encoding, flag)
         _refuse_binary(text, source)
         if found := _UTF8_AS_WESTERN.search(text):  # As when a recipe outlasts an old program.
@@ -45,14 +39,14 @@ def decode(data: bytes, source: str, encoding: str | None, flag: str) -> Decoded
     stray = None if text.isascii() else _STRAY_BYTE.search(text)
     if stray is None:
         return text, None, []
-
-    fields = [f for f in dict.fromkeys(_FIELD.findall(data, *_around(data))) if not f.isascii()]
-    strays = len(_STRAY_BYTE.findall(text))
-    if len(text) - len(text.encode("ascii", "ignore")) >= 3 * strays:
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    if beyond_ascii >= 3 * len(_STRAY_BYTE.findall(text)):
         row = text.count("\n", 0, stray.start()) + 1
         text = _STRAY_BYTE.sub(lambda m: bytes([ord(m[0]) & 255]).decode("cp1252", "replace"), text)
         note = f"The file is UTF-8 with stray bytes (first in row {row}), read as cp1252."
         return text, None, [note]
+    lines = islice((line for line in io.BytesIO(data) if not line.isascii()), 5000)
+    fields = [it for it in dict.fromkeys(_FIELD.findall(b"".join(lines))) if not it.isascii()]
     guess = _guess(fields)
     if guess is None:
         raise InputError(
@@ -67,18 +61,10 @@ def decode(data: bytes, source: str, encoding: str | None, flag: str) -> Decoded
     return text, guess, [f"{note}{quote(fields[0].decode(guess))}. {mend}"]
 
 
-def _around(data: bytes) -> tuple[int, int]:
-    """The ends of a stretch of whole lines that starts at the first byte beyond ASCII."""
-    first = re.search(rb"[\x80-\xff]", data)
-    start = data.rfind(b"\n", 0, first.start() if first else 0) + 1
-    end = data.find(b"\n", start + 200_000)
-    return start, len(data) if end < 0 else end
-
-
 def _declared(data: bytes) -> str | None:
     """The encoding that a byte-order mark, or UTF-16's pattern of zero bytes, gives away."""
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
+    for encoding in _UNICODE:
+        if data.startswith("\ufeff".encode(encoding)):
             return encoding
     even, odd = data[:2000:2], data[1:2000:2]
     for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
@@ -117,9 +103,8 @@ def _guess(fields: list[bytes]) -> str | None:
     if _WESTERN.fullmatch(western) and not re.search(r"[^\x00-\x7f\xa0]{3}", western):
         return "cp1252"
     for encoding, letters in _EVERYDAY_LETTERS.items():
-        if re.fullmatch(rb"(?:[\x00-\x7f]|%b)*" % letters, sample) and re.search(
-            rb"(?:%b){2}" % letters, sample
-        ):
+        only_those = re.fullmatch(rb"(?:[\x00-\x7f]|%b)*" % letters, sample)
+        if only_those and re.search(rb"(?:%b){2}" % letters, sample):
             return encoding
     cyrillic = re.findall(r"\w*[^\x00-\x7f]\w*", sample.decode("cp1251", "replace"))
     if all(re.fullmatch("[А-ЯЁ]?[а-яё]+", word) for word in cyrillic):

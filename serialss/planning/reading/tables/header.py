@@ -1,7 +1,7 @@
 """Finding the header among titles, export details, group names and units."""
 
 import re
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
@@ -10,55 +10,49 @@ from ..values.cells import Cells, Ints, Mask, fill_down, text
 from ..values.date_spellings import is_date, is_numbered_run, parse
 from ..values.numbers import is_blank, is_number, is_unknown
 from ..values.words import Roles, is_unit, meaning
-from .grid import SEARCHED_ROWS, Grid
 from .table import Table
 
+_SEARCHED_ROWS = 60
 _YEAR = re.compile(r"(?:FY|CY|Year)? ?((?:19|20)\d\d)", re.IGNORECASE)
 
 
-def find_table(grid: Grid, source: str, roles: Roles, need_header: bool) -> Table:
-    """The table in a grid of cells."""
-    rows, columns = np.flatnonzero(_filled(grid.cells)), np.flatnonzero(_filled(grid.cells.T))
-    if not len(rows):
-        raise InputError(f"{source} is empty. Export it again.")
-    cells = grid.cells
-    if (len(rows), len(columns)) != cells.shape:
-        cells = cells.T[np.ix_(columns, rows)].T
-    top = [[text(cell) for cell in row] for row in cells[:SEARCHED_ROWS]]
-    start, is_header = (0, True) if grid.headed else _find_start(top, rows, roles)
-    body = start + (is_header or need_header)
-    header = top[start] if body > start else [""] * len(columns)
-    header_row = int(rows[start]) + 1 if body > start else 0
-    if header_row and not grid.headed:
-        if body + 1 < len(top) and (both := _two_rows(header, top[body])):
-            header, body = both, body + 1
-        elif start and (both := _two_rows(top[start - 1], header)):
-            header, start = both, start - 1
-        else:
-            above = top[start - 1] if start else [""] * len(header)
-            header = [
-                name or (over if meaning(over, roles) or "total" in over.lower() else "")
-                for name, over in zip(_with_years(header, above), above, strict=True)
-            ]
+def find_header(table: Table, roles: Roles, need_header: bool) -> None:
+    """Give a table its header, and leave out what stands above that and what is blank."""
+    if not (filled := _filled(table.cells)).any():
+        raise InputError(f"{table.source} is empty. Export it again.")
+    table.drop(~filled)
+    _keep_columns(table, _filled(table.cells.T))
+    cells, rows = table.cells, table.rows
+    top = [[text(cell) for cell in row] for row in cells[:_SEARCHED_ROWS]]
+    start, is_header = (0, True) if table.from_frame else _find_start(top, rows, roles)
+    body = start
+    if is_header or need_header:
+        table.header, table.header_row, body = top[start], int(rows[start]), start + 1
+    typed = table.header_row and not table.from_frame
+    if typed:
+        table.header, start, body = _whole_header(top, start, roles)
     if body == len(cells):
-        raise InputError(f"{source} has no rows of data below row {rows[start] + 1}.")
-    table = Table(source, header, cells[body:], rows[body:] + 1, columns + 1, header_row, grid.mark)
-    table.from_frame, table.raw, table.copies = grid.headed, grid.raw, grid.merged
-    used = np.array([bool(name) for name in header]) | _filled(cells[body:].T)
-    if header_row and not grid.headed:
-        _refuse_overflow(table, grid.lengths.get(header_row - 1, columns[-1] + 1))
+        raise InputError(f"{table.source} has no rows of data below row {rows[start]}.")
+    table.cells, table.rows = cells[body:], rows[body:]
+    used = np.array(list(map(bool, table.header))) | _filled(table.cells.T)
+    if typed:
+        _refuse_overflow(table)
         table.headings[0] = _title(cells[start - 1]) if start else ""
-        _drop_header_matter(table, cells[body - 1])
+        _drop_units(table)
+        _drop_repeated_headers(table, cells[body - 1])
     if start:
-        table.notes.append(f"Left out {rows_named(rows[:start] + 1)}, above the table.")
-    if not used.all():
-        table.header = [name for name, keep in zip(table.header, used, strict=True) if keep]
-        table.cells, table.columns = table.cells[:, used], table.columns[used]
+        table.notes.append(f"Left out {rows_named(rows[:start])}, above the table.")
+    _keep_columns(table, used)
     if len(table.header) == 1 and (gaps := np.flatnonzero(np.diff(table.rows) > 1)).size:
         table.notes.append(
             f"Skipped blank {rows_named(table.rows[gaps] + 1)}: write 0 for a period with no sales."
         )
-    return table
+
+
+def _keep_columns(table: Table, kept: Mask) -> None:
+    if not kept.all():
+        table.header = list(compress(table.header, kept))
+        table.cells, table.columns = table.cells[:, kept], table.columns[kept]
 
 
 def _filled(cells: Cells) -> Mask:
@@ -69,52 +63,59 @@ def _filled(cells: Cells) -> Mask:
 
 
 def _find_start(top: list[list[str]], rows: Ints, roles: Roles) -> tuple[int, bool]:
-    """The table's first row, and whether that is a header. `rows` places `top` in the file."""
+    """The table's first row, and whether that is a header. `rows` places `top` in the file.
+
+    The header is the row, down to the first run of data, that names the most roles or periods.
+    """
     filled = [[cell for cell in row if cell] for row in top]
-    figures = [any(map(is_number, row)) for row in filled]
-    counts = [len(row) for row, figure in zip(filled, figures, strict=True) if figure]
-    width = float(np.median(counts or [len(row) for row in filled]))
-    wide = [len(row) > min(width / 2, 5) for row in filled]
-    data = [a and b for a, b in zip(figures, wide, strict=True)]
-    first_data = next((i for i in range(len(top)) if all(data[i : i + 3])), len(top) - 1)
+    figures = np.array([any(map(is_number, row)) for row in filled])
+    sizes = np.array(list(map(len, filled)))
+    width = np.median(sizes[figures] if figures.any() else sizes)
+    wide = sizes > min(width / 2, 5)
+    data = figures & wide
+    first_data = next((i for i in range(len(top)) if data[i : i + 3].all()), len(top) - 1)
 
     best, best_score = None, (0, 0)
     for index, row in enumerate(filled[: first_data + 1]):
         known = len({meaning(cell, roles) for cell in row} - {None})
-        is_detail = len(row) == 2 and row[0].endswith(":") and not row[1].endswith(":")
-        repeated = best is not None and row == filled[best]
-        if is_detail or repeated or (known < 2 and not wide[index]):
-            continue
         apart = best is None or rows[index] > rows[best] + 1
-        if not apart and known < 2 and all(map(is_unit, row)):
+        is_detail = len(row) == 2 and row[0].endswith(":") and not row[1].endswith(":")
+        is_units = not apart and all(map(is_unit, row))
+        if is_detail or (best is not None and row == filled[best]):
+            continue
+        if known < 2 and (is_units or not wide[index]):
             continue
         plain = not any(is_number(c) or is_date(c) or is_unknown(c) or is_blank(c) for c in row)
-        periods = _names_periods(row)
-        # Numbers can be headers too: "week, 1001, 1002".
-        below = top[index + 1][0] if index + 1 < len(top) else ""
-        over_dates = _is_day(below) and not _is_day(top[index][0]) and len(row) >= width - 1
-        corner = meaning(row[0], roles)
-        numbered = over_dates or bool(corner and len(row) > 2 - (corner == "product"))
-        # Or a row that is mostly words, where the row beneath has numbers.
-        pairs = zip(top[index], top[index + 1] if index + 1 < len(top) else (), strict=False)
-        numbered |= (
-            sum(is_number(b) and a[:1].isalpha() and len(a) > 4 for a, b in pairs) > len(row) / 2
-        )
-        if best is not None and data[index] and len(filled[best]) >= len(row) - 1:
-            periods = numbered = False  # Figures under a header of their own width are data.
+        # Figures under a header of their own width are data, whatever else they look like.
+        is_data = best is not None and data[index] and sizes[best] >= len(row) - 1
+        periods = not is_data and _names_periods(row)
+        numbered = not is_data and _names_by_number(top[index : index + 2], width, roles)
         if not (plain or periods or numbered or known > 1):
             continue
         score = (1 + 2 * known + 4 * periods, len(set(row)))
         # A title with commas in it looks like a header, until a row as wide comes beneath it.
-        replaces = (apart or len(row) >= len(filled[best or 0])) and best_score[0] < 5
-        nearer = plain and (score == best_score or (replaces and width > 1))
-        if score > best_score or (nearer and sum(data[(best or 0) + 1 : index]) < 2):
+        replaces = (apart or len(row) >= sizes[best or 0]) and best_score[0] < 5 and width > 1
+        no_data_between = data[(best or 0) + 1 : index].sum() < 2
+        if score > best_score or (plain and no_data_between and (score == best_score or replaces)):
             best, best_score = index, score
-        if best == index and known > 1 and all(data[index + 1 : index + 3]):
-            break
+            if known > 1 and data[index + 1 : index + 3].all():
+                break
     if best is not None:
         return best, True
-    return (first_data if True in data else 0), False
+    return (first_data if data.any() else 0), False
+
+
+def _names_by_number(rows: list[list[str]], width: float, roles: Roles) -> bool:
+    """Whether the first of some rows could be a header for all its numbers: "week, 1001, 1002"."""
+    row, below = rows[0], rows[1] if len(rows) > 1 else [""]
+    names = [cell for cell in row if cell]
+    if _is_day(below[0]) and not _is_day(row[0]) and len(names) >= width - 1:
+        return True
+    corner = meaning(names[0], roles)
+    if corner and len(names) >= (2 if corner == "product" else 3):
+        return True
+    pairs = zip(row, below, strict=False)
+    return sum(a[:1].isalpha() and len(a) > 4 and is_number(b) for a, b in pairs) > len(names) / 2
 
 
 def _is_day(cell: str) -> bool:
@@ -128,6 +129,18 @@ def _names_periods(row: list[str]) -> bool:
         return True
     numbers = [cell for cell in row if is_number(cell)]
     return not dates and len(numbers) >= len(row) / 2 and is_numbered_run(numbers)
+
+
+def _whole_header(top: list[list[str]], at: int, roles: Roles) -> tuple[list[str], int, int]:
+    """The header in row `at`, with what its neighbours add; its first row; and the one after it."""
+    if at + 2 < len(top) and (both := _two_rows(top[at], top[at + 1])):
+        return both, at, at + 2
+    above = top[at - 1] if at else [""] * len(top[at])
+    if both := _two_rows(above, top[at]):
+        return both, at - 1, at + 1
+    spare = [it if it and (meaning(it, roles) or "total" in it.lower()) else "" for it in above]
+    names = _with_years(top[at], above)
+    return [name or over for name, over in zip(names, spare, strict=True)], at, at + 1
 
 
 def _two_rows(upper: list[str], lower: list[str]) -> list[str] | None:
@@ -163,7 +176,8 @@ def _with_years(header: list[str], above: list[str]) -> list[str]:
         stamp = parse(rest) if is_date(rest.strip(" -/")) or (bare and len(rest) < 3) else None
         if stamp and not stamp.dated:
             numbers[column], units[column] = stamp.number, stamp.unit
-            years |= {column: int(own[0])} if own else {}
+            if own:
+                years[column] = int(own[0])
     usual = max(set(units.values()), key=list(units.values()).count, default="")
     columns = [column for column in numbers if units[column] == usual]
     if not years or not columns:
@@ -179,18 +193,20 @@ def _with_years(header: list[str], above: list[str]) -> list[str]:
         if place < len(columns)
     }
     base = next(iter(bases.values()), None)
-    weeks = usual == "period" and max(numbers[column] for column in columns) > 13
-    weeks |= usual == "period" and any(re.match("(?i)w(ee)?k|kw", name) for name in header + above)
+    weeks = max(numbers[column] for column in columns) > 13
+    weeks |= any(re.match("(?i)w(ee)?k|kw", name) for name in header + above)
+    prefix = "W" if usual == "period" and weeks else ""
     joined = list(header)
     for place, column in enumerate(columns):
         base = bases.get(place, base)
         if base is not None and not re.search(r"\d{4}", header[column]):
-            joined[column] = f"{base + step * turns[place]} {'W' * weeks}{header[column]}"
+            joined[column] = f"{base + step * turns[place]} {prefix}{header[column]}"
     return joined
 
 
-def _refuse_overflow(table: Table, fields: int) -> None:
+def _refuse_overflow(table: Table) -> None:
     """A separator inside an unquoted name or number shifts the rest of its row."""
+    fields = table.field_counts.get(table.header_row, table.columns[-1])
     named = max((column + 1 for column, name in enumerate(table.header) if name), default=0)
     beyond = max(named, int(np.searchsorted(table.columns, fields, side="right")))
     if (spilt := (table.cells[:, beyond:] != "").any(axis=1)).any():
@@ -207,8 +223,8 @@ def _title(row: Cells) -> str:
     return text(row[row != ""][0]) if (row != "").sum() == 1 else ""
 
 
-def _drop_header_matter(table: Table, header: Cells) -> None:
-    """Leave out a row of units, and the header where a new page or block repeats it."""
+def _drop_units(table: Table) -> None:
+    """Leave out a row of units beneath the header, which keeps those of time."""
     first = [text(cell) for cell in table.cells[0]]
     if all(map(is_unit, first)) and (any(first[1:]) or len(first) < 3):
         table.header = [
@@ -216,6 +232,10 @@ def _drop_header_matter(table: Table, header: Cells) -> None:
             for name, unit in zip(table.header, first, strict=True)
         ]
         table.drop(np.arange(len(table.rows)) == 0, "units")
+
+
+def _drop_repeated_headers(table: Table, header: Cells) -> None:
+    """Leave out the header where a new page or block repeats it, and keep each block's title."""
     if all(map(is_number, header)):
         return
     # A block's header may differ in one cell, which then says what the block holds.

@@ -14,8 +14,8 @@ from ..values.numbers import MARKS
 from ..values.words import Roles, words
 from .delimited import split
 from .encodings import decode
-from .grid import Grid, from_frame
-from .header import find_table
+from .frames import from_frame
+from .header import find_header
 from .table import Table
 from .workbooks import Workbook, is_workbook
 
@@ -43,9 +43,8 @@ def open_table(
     """The table in a source. A file's content says what kind it is, not its extension."""
     check_choice(f"{purpose.flags}decimal", decimal, MARKS)
     if isinstance(source, pd.DataFrame | pd.Series):
-        name = f"The {type(source).__name__}"
-        return _to_table(from_frame(source, name), name, purpose)
-    data, name, path = _read(source)
+        return _headed(from_frame(source, f"The {type(source).__name__}"), purpose)
+    data, name, path = read_source(source)
     if isinstance(data, bytes) and is_workbook(data):
         table = _choose_sheet(Workbook(data, name), sheet, purpose)
     elif sheet is not None:
@@ -54,18 +53,19 @@ def open_table(
         notes, guessed = list[str](), None
         if isinstance(data, bytes):
             data, guessed, notes = decode(data, name, encoding, f"{purpose.flags}encoding")
-        table = _to_table(split(data.lstrip("\ufeff"), name, decimal), name, purpose)
-        table.notes[:0], table.encoding = notes, guessed
+        table = split(data.lstrip("\ufeff"), name, decimal)
+        table.notes, table.encoding = notes, guessed
+        _headed(table, purpose)
     table.path = path
     return table
 
 
-def _read(source: Any) -> tuple[bytes | str, str, Path | None]:
+def read_source(source: Any, unnamed: str = "The file") -> tuple[bytes | str, str, Path | None]:
     """A file's content, its name for messages, and its path if it has one."""
     is_path = isinstance(source, str | PathLike)
     if not is_path and not hasattr(source, "read"):
         raise InputError(f"{quote(source)} is not a path, an open file or a DataFrame.")
-    name = str(source if is_path else getattr(source, "name", "The file"))
+    name = str(source if is_path else getattr(source, "name", unnamed))
     try:
         path = Path(name).expanduser()
         if is_path:
@@ -85,20 +85,19 @@ def _read(source: Any) -> tuple[bytes | str, str, Path | None]:
     return data, name, path.resolve() if is_path or path.is_file() else None
 
 
-def _to_table(grid: Grid, name: str, purpose: Purpose) -> Table:
-    table = find_table(grid, name, purpose.roles, purpose.need_header)
-    table.notes += grid.notes
+def _headed(table: Table, purpose: Purpose) -> Table:
+    find_header(table, purpose.roles, purpose.need_header)
     return table
 
 
 def _choose_sheet(book: Workbook, wanted: str | int | None, purpose: Purpose) -> Table:
     flag, source = f"{purpose.flags}sheet", book.source
     if wanted is not None or len(book.names) == 1:
-        return _to_table(book.grid(book.pick(str(wanted or 1), flag)), source, purpose)
+        return _headed(book.read(book.pick(str(wanted or 1), flag), source), purpose)
     tables, faults = {}, []
     for name in book.visible:
         try:
-            tables[name] = _to_table(book.grid(name), f"{source}, sheet {quote(name)}", purpose)
+            tables[name] = _headed(book.read(name, f"{source}, sheet {quote(name)}"), purpose)
         except InputError as fault:
             # A sheet that is empty, or a title alone, cannot be the one; a sheet too large may be.
             if isinstance(fault, TooLarge) and words(name) in purpose.sheet_names:

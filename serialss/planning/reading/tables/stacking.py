@@ -48,13 +48,11 @@ def _places(
     for key, name in zip(keys, table.header, strict=True):
         if key in known:
             continue
-        same = (
-            [c for c in spare if role(whole.header[c], roles) == its]
-            if (its := role(name, roles))
-            else []
-        )
+        its = role(name, roles)
+        same = [column for column in spare if its and role(whole.header[column], roles) == its]
         if len(same) == 1:
-            spare.remove(known.setdefault(key, same[0]))
+            known[key] = same[0]
+            spare.remove(same[0])
             whole.notes.append(f"{table.source}: {quote(name)} is {quote(whole.header[same[0]])}.")
         else:
             known[key] = len(whole.header)

@@ -1,24 +1,24 @@
 """A table with a header: finding its columns, reading their numbers, dropping its rows."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..messages import Choice, InputError, Question, listing, quote, rows_named
-from ..values.cells import Cell, Cells, Floats, Ints, Mask, distinct, text
+from ..limits import check_cells
+from ..messages import Choice, InputError, listing, quote, rows_named
+from ..values.cells import Cell, Cells, Floats, Ints, Mask, each, text, tidy
 from ..values.date_spellings import is_date
-from ..values.numbers import MARKS, Evidence, is_blank, is_number, is_unknown, settle, to_number
-from ..values.words import PRODUCT, words
+from ..values.numbers import is_blank, is_number, is_unknown, to_numbers
+from ..values.words import words
+from . import decimal_marks
 
 FILE_STRIDE = 2**32
 """In a table of several files, what the row numbers of each begin above the last one's."""
-_LABEL = re.compile(r"\b(?:date|datum|year|month|week|period|no|nr|id|code|number)\b")
-_COUNT = re.compile(r"\b(?:qty|quantity|units|orders|sales|demand|menge|pcs|pieces)\b")
 
 
 @dataclass
@@ -30,8 +30,8 @@ class Table:
     cells: Cells
     rows: Ints  # As a spreadsheet numbers them.
     columns: Ints
-    header_row: int  # 0 if the file has no header.
-    separator: str
+    header_row: int = 0  # 0 if the file has no header.
+    separator: str = ""
     notes: list[str] = field(default_factory=list)
     path: Path | None = None
     from_frame: bool = False
@@ -39,9 +39,16 @@ class Table:
     sheet: str | None = None  # The sheet and the encoding, where they had to be guessed.
     encoding: str | None = None
     copies: set[tuple[int, int]] = field(default_factory=set)  # Filled from a merged cell above.
-    raw: Callable[[], Iterable[Sequence[Any]]] = list
+    raw: Callable[[], Iterable[Sequence[Any]]] = list  # Every row, before its cells were trimmed.
+    field_counts: dict[int, int] = field(default_factory=dict)  # Of a text's first rows.
     files: list[str] = field(default_factory=list)  # Their names, if there are several.
     dropped: dict[str, list[int]] = field(default_factory=dict)  # Row numbers, by the reason.
+
+    @classmethod
+    def of(cls, source: str, cells: Cells, **details: Any) -> "Table":
+        """All the cells of a source, before its header is found."""
+        rows, columns = (np.arange(1, size + 1) for size in cells.shape)
+        return cls(source, [""] * len(columns), cells, rows, columns, **details)
 
     def copy(self) -> "Table":
         """A table that can be changed without changing this one."""
@@ -56,14 +63,15 @@ class Table:
 
     def spread(self, rows: int = 20_000) -> slice:
         """About so many rows from all along the table, which are enough to judge it by."""
-        step = len(self.rows) // rows | 1
-        return slice(None, None, step + 2 * (step % 7 == 0))
+        step = len(self.rows) // rows | 1  # Odd, and out of step with the days of the week.
+        return slice(None, None, step if step % 7 else step + 2)
 
     def merged(self, columns: list[int]) -> Mask:
         """Which cells of some columns only repeat a merged cell above them."""
         mask = np.zeros((len(self.rows), len(columns)), dtype=bool)
-        for place, number in enumerate(self.columns[columns]) if self.copies else ():
-            mask[:, place] = np.isin(self.rows, [row for row, its in self.copies if its == number])
+        for place, number in enumerate(self.columns[columns]):
+            if rows := [row for row, its in self.copies if its == number]:
+                mask[:, place] = np.isin(self.rows, rows)
         return mask
 
     def indents(self, column: int) -> Ints:
@@ -161,45 +169,32 @@ class Table:
             return
         if why:
             self.dropped.setdefault(why, []).extend(self.rows[unwanted].tolist())
-            self.notes += [f"Left out {self.rows_named(unwanted)}: {why}."] if noted else []
+        if why and noted:
+            self.notes.append(f"Left out {self.rows_named(unwanted)}: {why}.")
         self.cells, self.rows = self.cells.T.compress(~unwanted, axis=1).T, self.rows[~unwanted]
         if not len(self.rows):
             raise InputError(f"{self.source} has no rows of data left: {why}. Check the file.")
 
     def numbers(self, columns: list[int], mark: str | None, flag: str) -> Floats:
         """The values in some columns, NaN where there is none, under one decimal mark."""
-        codes, values = distinct(self.cells[:, columns])
         mark = mark or self.decimal_mark(columns, flag) or "point"
-        return np.array([to_number(value, mark) for value in values], dtype=float)[codes]
+        return to_numbers(self.cells[:, columns], mark)
 
     def decimal_mark(self, columns: list[int], flag: str) -> str | None:
         """The decimal mark that some columns seem to have, or None if it makes no difference."""
-        own = Evidence.of(distinct(self.cells[:, columns])[1])
-        if own.mark or own.doubtful is None:
-            return own.mark
-        others = sorted(set(range(len(self.header))) - set(columns))
-        measures = [c for c in others if self.kind(c) == "number" and not self._is_label(c)]
-        nearby = Evidence.of(cell for column in measures for cell in self.sample(column))
-        # Years and order numbers never have thousands separators, so only quantities tell.
-        counted = [column for column in measures if _COUNT.search(words(self.header[column]))]
-        nearby.ungrouped = any(Evidence.of(self.sample(c)).ungrouped for c in counted)
-        mark = settle(own, nearby, self.separator)
-        if mark is None:
-            row = int(np.argmax((self.cells[:, columns] == own.doubtful).any(axis=1)))
-            raise Question(
-                f"{self.at(row)}: {quote(own.doubtful)} is {to_number(own.doubtful, 'point'):g} "
-                f"with a decimal point and {to_number(own.doubtful, 'comma'):g} with a decimal "
-                f"comma, and no other number settles it. Pass {flag} point or {flag} comma.",
-                [Choice(flag, it, (f"{to_number(own.doubtful, it):g}",)) for it in MARKS],
-            )
-        if self.separator != "," or "," in own.doubtful or mark == "comma":
-            self.notes.append(
-                f"Numbers were read with a decimal {mark}, so {quote(own.doubtful)} is "
-                f"{to_number(own.doubtful, mark):g} ({flag} changes this)."
-            )
-        return mark
+        return decimal_marks.guess(self, columns, flag)
 
-    def _is_label(self, column: int) -> bool:
-        """Whether a column of numbers holds codes or dates, such as 10.5 or 01.2024."""
-        name = words(self.header[column])
-        return name.replace(" ", "") in PRODUCT or bool(_LABEL.search(name))
+
+def rectangle(rows: Iterable[list[Any]], source: str) -> Cells:
+    """Rows of any lengths as tidy cells, some at a time so that equal cells share memory."""
+    rows, pieces, height, width = iter(rows), [], 0, 0
+    while some := list(islice(rows, 20_000)):
+        lengths = np.fromiter(map(len, some), np.int64, len(some))
+        height, width = height + len(some), max(width, int(lengths.max()))
+        check_cells(source, height, width)
+        pieces.append((lengths, each(tidy, np.fromiter(chain.from_iterable(some), object))))
+    cells = np.full((height, width), "", dtype=object)
+    if pieces:
+        lengths, flat = map(np.concatenate, zip(*pieces, strict=True))
+        cells[np.arange(width) < lengths[:, None]] = flat
+    return cells

@@ -1,4 +1,4 @@
-"""The sheets of an XLSX, XLS or ODS workbook as grids of cells."""
+"""The sheets of an XLSX, XLS or ODS workbook as cells."""
 
 import io
 import struct
@@ -15,7 +15,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 from ..limits import check_bytes, check_cells
 from ..messages import InputError, TooLarge, quote, rows_named
 from . import sheet_details
-from .grid import Grid, from_rows
+from .table import Table, rectangle
 
 _ZIP, _OLD = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DAMAGE = (
@@ -83,7 +83,7 @@ class Workbook:
             f'{self.source} has no sheet "{wanted}". Give {flag} one of: {", ".join(self.names)}.'
         )
 
-    def grid(self, name: str) -> Grid:
+    def read(self, name: str, source: str) -> Table:
         """A sheet's cells, as a person who opened it would see them."""
         with self._readable():
             found = self.details(self.data, name)
@@ -104,22 +104,22 @@ class Workbook:
             rows += [[] for _ in range(row + 1 - len(rows))]
             rows[row] += [""] * (column + 1 - len(rows[row]))
             rows[row][column] = shown
-        grid = Grid(from_rows(rows, self.source), raw=lambda: rows)
-        height, width = grid.cells.shape
+        table = Table.of(source, rectangle(rows, self.source), raw=lambda: rows)
+        height, width = table.cells.shape
         for top, bottom, column in found.merges:
-            below = range(top + 1, min(bottom + 1, height) if column < width else 0)
-            for row in [row for row in below if any(rows[row])]:
-                grid.cells[row, column] = grid.cells[top, column]
-                grid.merged.add((row + 1, column + 1))
-        if grid.merged:
-            named = rows_named(sorted({row for row, _ in grid.merged}))
-            grid.notes.append(f"A merged cell was read in each of its rows: {named}.")
+            for row in range(top + 1, min(bottom + 1, height)):
+                if column < width and any(rows[row]):
+                    table.cells[row, column] = table.cells[top, column]
+                    table.copies.add((row + 1, column + 1))
+        if table.copies:
+            named = rows_named(sorted({row for row, _ in table.copies}))
+            table.notes.append(f"A merged cell was read in each of its rows: {named}.")
         if found.zeros and (found.stale or len(found.zeros) == found.formulas):
-            grid.notes.append(
+            table.notes.append(
                 f"Formulas in {rows_named(sorted(set(found.zeros)))} have 0 as their saved value, "
                 "and may never have been calculated. Open the workbook, recalculate and save it."
             )
-        return grid
+        return table
 
     def _without_huge_dates(self) -> CalamineWorkbook:
         """The workbook with no format on its huge numbers, which calamine cannot make dates of."""

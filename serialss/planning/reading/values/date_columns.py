@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from .date_spellings import MONTHS, ORDERS, Stamp, is_date, parse, tokens
 _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _TIME_OF_DAY = re.compile(r"[T ]\d\d?:\d\d[\d:.]*(?: ?[AP]M|Z| ?[-+][\d:]+| UTC)?$")
 Stamps = list[Stamp | None]
+Locate = Callable[[int], str]
+"""From the index of a cell to the words that place it in its file."""
 
 
 @dataclass
@@ -32,9 +34,7 @@ class Dates:
     positional: bool = False  # The file has no dates, and its order numbers the periods.
 
 
-def read_dates(
-    cells: Cells, unit: str | None, order: str | None, where: Callable[[int], str]
-) -> Dates:
+def read_dates(cells: Cells, unit: str | None, order: str | None, where: Locate) -> Dates:
     """Read `cells`. `unit` is what their header says they count; `where` locates a cell."""
     codes, values = distinct(cells)
     days = np.array([_TIME_OF_DAY.sub("", text(value)) for value in values], dtype=object)
@@ -100,7 +100,7 @@ def _unit_of_numbers(texts: list[str], unit: str | None) -> str | None:
     return "week" if unit is None and weekly else unit
 
 
-def _refuse_days_without_years(texts: list[str], locate: Callable[[int], str]) -> None:
+def _refuse_days_without_years(texts: list[str], locate: Locate) -> None:
     """Jan-24 is a month, but not in the run Jan-10, Jan-17, Jan-24."""
     short = []
     for index, cell in enumerate(texts[:400]):
@@ -114,72 +114,60 @@ def _refuse_days_without_years(texts: list[str], locate: Callable[[int], str]) -
 
 
 def _in_best_order(
-    texts: list[str], unit: str | None, order: str | None, locate: Callable[[int], str]
+    texts: list[str], unit: str | None, order: str | None, locate: Locate
 ) -> tuple[Stamps, str | None, list[str]]:
+    """The periods; the order of day, month and year, if that matters; and a note, if guessed."""
     readings = {name: [parse(cell, name, unit) for cell in texts] for name in ORDERS}
-    differing = [i for i in range(len(texts)) if len({r[i] for r in readings.values()}) > 1]
-    if not differing:
+    loose = [i for i in range(len(texts)) if len({r[i] for r in readings.values()}) > 1]
+    if not loose:
         return readings["dmy"], None, []
-    _refuse_half_converted(texts, readings, differing, locate)
-    if order:
-        for index in [i for i in differing if readings[order][i] is None]:
-            raise InputError(
-                f"{locate(index)} is not a date with the {_ORDER_WORDS[order]}. Correct it, or "
-                "change --date-order."
-            )
-        return readings[order], order, []
-    possible = [name for name in ORDERS if all(readings[name][i] for i in differing)]
-    if not possible:
-        day_first, month_first = (
-            next(i for i in differing if not readings[name][i]) for name in ("mdy", "dmy")
-        )
+    _refuse_half_converted(texts, readings, loose, locate)
+    misfit = {name: next((i for i in loose if not readings[name][i]), None) for name in ORDERS}
+    if order and (index := misfit[order]) is not None:
         raise InputError(
-            f"{locate(day_first)} cannot have the month first, and {locate(month_first)} cannot "
-            "have the day first. Write all the dates one way."
+            f"{locate(index)} is not a date with the {_ORDER_WORDS[order]}. Correct it, or "
+            "change --date-order."
         )
-    if all(re.match(r"\d\d?\. ?\d\d?\.", texts[i]) for i in differing) and "dmy" in possible:
+    if order:
+        return readings[order], order, []
+    possible = [name for name in ORDERS if misfit[name] is None]
+    if not possible:
+        raise InputError(
+            f"{locate(misfit['mdy'] or 0)} cannot have the month first, and "
+            f"{locate(misfit['dmy'] or 0)} cannot have the day first. Write all the dates one way."
+        )
+    if "dmy" in possible and all(re.match(r"\d\d?\. ?\d\d?\.", texts[i]) for i in loose):
         possible = [name for name in possible if name != "mdy"]  # Nobody writes 01.31.2024.
-    if "ymd" in possible[1:] and _span(readings["ymd"]) >= _span(readings[possible[0]]):
+    days = {name: np.unique([s.number for s in readings[name] if s and s.dated]) for name in ORDERS}
+    if "ymd" in possible[1:] and np.ptp(days["ymd"]) >= np.ptp(days[possible[0]]):
         possible.remove("ymd")  # A two-digit year seldom comes first.
-    possible = [name for name in possible if _is_even(readings[name])] or possible
-    best = possible[0]
-    for index in differing:
-        rival = next((n for n in possible if readings[n][index] != readings[best][index]), None)
-        if rival:
-            one, other = (_spell(readings[name][index]) for name in (best, rival))
+    best, *rivals = [name for name in possible if _is_even(days[name])] or possible
+    for index, rival in product(loose, rivals):
+        if readings[rival][index] != readings[best][index]:
+            one, other = _spell(readings[best][index]), _spell(readings[rival][index])
             raise Question(
                 f"{locate(index)} could be {one} or {other}, and no other date settles it. "
                 f"Pass --date-order {best} or --date-order {rival}.",
                 [Choice("--date-order", best, (one,)), Choice("--date-order", rival, (other,))],
             )
-    example = differing[-1]
-    return (
-        readings[best],
-        best,
-        [
-            f"Dates were read like {quote(texts[example])} as {_spell(readings[best][example])} "
-            "(--date-order changes this)."
-        ],
-    )
+    example = f"{quote(texts[loose[-1]])} as {_spell(readings[best][loose[-1]])}"
+    return readings[best], best, [f"Dates were read like {example} (--date-order changes this)."]
 
 
 def _refuse_half_converted(
-    texts: list[str], readings: dict[str, Stamps], loose: list[int], locate: Callable[[int], str]
+    texts: list[str], readings: dict[str, Stamps], loose: list[int], locate: Locate
 ) -> None:
     """A spreadsheet that expects the other order swaps 03/01 and leaves 13/01 as text."""
     converted = [cell for cell in texts if re.fullmatch(r"\d{4}-\d\d-\d\d", cell)]
-    if (
-        len(converted) > 2
-        and all(int(cell[-2:]) <= 12 for cell in converted)
-        and not any(readings["dmy"][i] and readings["mdy"][i] for i in loose)
-    ):
+    swappable = len(converted) > 2 and all(int(cell[-2:]) <= 12 for cell in converted)
+    if swappable and not any(readings["dmy"][i] and readings["mdy"][i] for i in loose):
         raise InputError(
             f"{locate(loose[0])} is spelt unlike {converted[0]}, so a spreadsheet has probably "
             "swapped day and month where it could. Export the dates again, all one way."
         )
 
 
-def _refuse_stray_dates(numbers: Ints, valid: Mask, locate: Callable[[int], str]) -> None:
+def _refuse_stray_dates(numbers: Ints, valid: Mask, locate: Locate) -> None:
     """One mistyped year would otherwise add years of periods with no sales."""
     days = np.unique(numbers[valid])
     if len(days) < 5:
@@ -195,17 +183,9 @@ def _refuse_stray_dates(numbers: Ints, valid: Mask, locate: Callable[[int], str]
         )
 
 
-def _days(stamps: Stamps) -> Ints:
-    return np.unique([stamp.number for stamp in stamps if stamp and stamp.dated])
-
-
-def _span(stamps: Stamps) -> int:
-    return int(np.ptp(_days(stamps)))
-
-
-def _is_even(stamps: Stamps) -> bool:
+def _is_even(days: Ints) -> bool:
     """Whether dates follow one another by days, weeks or months, give or take a few."""
-    gaps = np.diff(_days(stamps))
+    gaps = np.diff(days)
     if len(gaps) < 2:
         return False
     months = gaps / 30.44

@@ -7,40 +7,16 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
+from .words import KNOWN, units_by_word, words
+
 ORDERS = ("dmy", "mdy", "ymd")
-_MONTH_NAMES = (
-    "january januar janvier janv enero ene gennaio gen janeiro januari janner",
-    "february februar fevrier fevr fev febrero febbraio fevereiro februari",
-    "march marz maerz mrz mars marzo marco maart mrt",
-    "april avril avr abril abr aprile",
-    "may mai mayo maggio mag maio mei",
-    "june juni juin junio giugno giu junho",
-    "july juli juillet juil julio luglio lug julho",
-    "august aout agosto ago augustus",
-    "september sept septembre septiembre settembre set setembro",
-    "october oktober okt octobre octubre ottobre ott outubro out",
-    "november novembre noviembre novembro",
-    "december dezember dez decembre diciembre dic dicembre dezembro",
-)
 MONTHS = {
     name: month
-    for month, names in enumerate(_MONTH_NAMES, 1)
+    for month, names in enumerate(KNOWN["months"], 1)
     for name in (names[:3], *names.split())
 }
-_UNITS = {
-    word: unit
-    for unit, names in {
-        "day": "d day tag",
-        "week": "w wk week kw cw woche semaine semana sem settimana vecka uge",
-        "month": "m month monat mes mois",
-        "quarter": "q qtr quarter",
-        "year": "year",
-        "period": "p t period periode",
-    }.items()
-    for word in names.split()
-}
-_WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday mon tue wed thu fri sat sun"
-_FILLER = {*_WEEKDAYS.split(), "st", "nd", "rd", "th", "of", "de", "fy"}
+_UNITS = units_by_word("periods")
+_FILLER = set(KNOWN["date_filler"].split())
 _CLOCK = re.compile(r"[t ,]+\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|[-+][\d:]+)?$")
 _WEEK_OF = re.compile(r"^(?:w/?[ec]|week (?:of|ending|starting|beginning|commencing))\b")
 
@@ -56,9 +32,8 @@ class Stamp(NamedTuple):
 @lru_cache(maxsize=1024)
 def tokens(cell: str) -> list[str]:
     """The words and numbers of a date, less the time of day and words that add nothing."""
-    plain = unicodedata.normalize("NFKD", re.sub("[年月日년월일]", " ", cell)).lower()
-    plain = "".join(letter for letter in plain if not unicodedata.combining(letter))
-    plain = _WEEK_OF.sub("", _CLOCK.sub("", plain))
+    plain = unicodedata.normalize("NFKC", re.sub("[年月日년월일]", " ", cell)).lower()
+    plain = words(_WEEK_OF.sub("", _CLOCK.sub("", plain)))
     return [word for word in re.findall(r"[0-9]+|[^\W\d_]+", plain) if word not in _FILLER]
 
 
@@ -181,7 +156,7 @@ def is_numbered_run(cells: list[str]) -> bool:
     if len(numbers) < max(3, len(cells)):
         return False
     steps = {b - a for a, b in pairwise(numbers)}
-    dated = all(stamp and stamp.dated for stamp in stamps)
-    if dated:
-        return 0 not in steps and (min(steps) > 0 or max(steps) < 0) and max(map(abs, steps)) < 367
-    return steps == {-1} or (1 in steps and steps <= {1, -11, -51, -52})
+    if all(stamp and stamp.dated for stamp in stamps):
+        return (min(steps) > 0 or max(steps) < 0) and max(map(abs, steps)) <= 366
+    new_year = {1 - 12, 1 - 52, 1 - 53}
+    return steps == {-1} or steps - new_year == {1}

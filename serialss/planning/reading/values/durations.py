@@ -4,25 +4,11 @@ import re
 from typing import NamedTuple
 
 from .cells import Cell
-from .words import words
+from .words import units_by_word, words
 
 DAYS = {"minute": 1 / 1440, "hour": 1 / 24, "day": 1.0, "working day": 7 / 5, "week": 7.0}
 DAYS |= {"month": 365.25 / 12, "quarter": 365.25 / 4, "year": 365.25}
-_UNITS = {
-    word: unit
-    for unit, names in {
-        "minute": "min mins minuten minutos",
-        "hour": "h hr hrs std stunde stunden heure heures hora horas ore uur",
-        "day": "d dy daily tag tage tagen j jour jours dia dias giorno giorni dag dagen dagar dni",
-        "working day": "wd bd workday workdays arbeitstag arbeitstage werktage",
-        "week": "w wk wks weekly woche wochen sem semaine semaines semana semanas settimana "
-        "settimane weken veckor",
-        "month": "mo mos mth mths monthly monat monate mois mes meses mese mesi maand maanden",
-        "quarter": "qtr qtrs quarterly",
-        "year": "y yr yrs annual annum yearly jahr jahre an ans annee ano anos anno anni jaar",
-    }.items()
-    for word in (unit, f"{unit}s", *names.split())
-}
+_UNITS = units_by_word("durations")
 _WORKING = re.compile(r"\b(?:work(?:ing)?|business) days?\b|\bjours? ouvres?\b")
 _PART = re.compile(r"(\d*[.,]?\d+) ?([^\W\d_]+(?: [^\W\d_]+)?)\.?,? ?")
 
@@ -60,7 +46,8 @@ def _unit(name: str) -> str | None:
 
 def time_unit(header: str) -> str | None:
     """The unit of time that a header names, as "lead time (days)" does."""
-    first, *rest = _WORKING.sub("workdays", words(header)).split() or [""]
-    # "Min" is more often a minimum, and a lone "h" a holding cost.
-    named = [word for word in (*rest, first * (len(first) > 3)) if word not in ("min", "an", "y")]
+    named = _WORKING.sub("workdays", words(header)).split()
+    # A short first word, such as a lone "h" for a holding cost, is no unit; "min" is a minimum.
+    named = named[1:] + [first for first in named[:1] if len(first) > 3]
+    named = [word for word in named if word not in ("min", "an", "y")]
     return next((_UNITS[word] for word in named if word in _UNITS), None)

@@ -9,13 +9,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from .cells import Cell, Cells, Floats, distinct
+from .cells import Cell, Cells, Floats, distinct, text
+from .words import KNOWN
 
 MARKS = ("point", "comma")
 _BLANKS = {"", "-", "–", "—", "--"}
-_UNKNOWNS = {"na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "?", "k.a.", "n/d", "#nv"}
-_CURRENCY = r"(?:us|[acr])?[$€£¥₹₩₽₺]|usd|eur|gbp|chf|jpy|cny|inr|cad|aud|sek|nok|dkk|pln|kr|zł"
-_UNIT = r"pcs?|pieces?|units?|ea|each|stk"
+_UNKNOWNS = set(KNOWN["unknown"].split())
+_CURRENCY, _UNIT = KNOWN["patterns"]["currency"], KNOWN["patterns"]["pieces"]
 _AFFIX = re.compile(rf"^([-+(]?) ?(?:{_CURRENCY}) ?| ?(?:{_CURRENCY}|{_UNIT})\.?(?=[-)]?$)")
 
 
@@ -56,9 +56,7 @@ def negative_pattern(cell: str) -> str:
 
 def per_cent(cell: Cell) -> float:
     """The fraction that a cell such as "25%" or "2,5 %" stands for, and NaN for any other."""
-    found = re.fullmatch(
-        r"([-+]?\d*[.,]?\d+(?:e-\d+)?) ?[%％]", cell if isinstance(cell, str) else ""
-    )
+    found = re.fullmatch(r"([-+]?\d*[.,]?\d+(?:e-\d+)?) ?[%％]", text(cell))
     return float(found[1].replace(",", ".")) / 100 if found else math.nan
 
 
@@ -95,17 +93,16 @@ class Evidence:
         for cell in cells:
             if not isinstance(cell, str):
                 found.hundreds |= cell.is_integer() and 100 <= cell < 1000
-                continue
-            if cell.isdecimal():
+            elif cell.isdecimal():
                 found.ungrouped |= len(cell) > 3
                 found.hundreds |= len(cell) == 3
-                continue
-            point, comma = to_number(cell, "point"), to_number(cell, "comma")
-            if math.isnan(point) != math.isnan(comma):
-                found.point += math.isnan(comma)
-                found.comma += math.isnan(point)
-            elif point != comma and not math.isnan(point):
-                found.doubtful = found.doubtful or cell
+            else:
+                point, comma = to_number(cell, "point"), to_number(cell, "comma")
+                if math.isnan(point) != math.isnan(comma):
+                    found.point += math.isnan(comma)
+                    found.comma += math.isnan(point)
+                elif point != comma and not math.isnan(point):
+                    found.doubtful = found.doubtful or cell
         return found
 
     @property
@@ -114,22 +111,6 @@ class Evidence:
         if self.point == self.comma == 0:
             return None
         return "point" if self.point >= self.comma else "comma"
-
-
-def settle(own: Evidence, nearby: Evidence, separator: str) -> str | None:
-    """The decimal mark of cells like 1.234 when no cell among them is telling."""
-    written, other = MARKS if "." in (own.doubtful or "") else MARKS[::-1]
-    if nearby.mark and not (nearby.point and nearby.comma):
-        return nearby.mark
-    if separator == ",":
-        return "point"
-    if own.ungrouped:
-        return None  # Beside 1250, a 1.020 is odd whichever way it is read.
-    if nearby.ungrouped and not own.hundreds:
-        return written
-    if own.hundreds and re.match(r"\D*\d[.,]", own.doubtful or ""):
-        return other  # Beside 950, a sale of 1.020 is a thousand and twenty.
-    return None
 
 
 def to_numbers(cells: Cells, mark: str | None = None) -> Floats:

@@ -1,10 +1,13 @@
 """The words of a header or a label, and matching them to synonyms."""
 
 import re
+import tomllib
 import unicodedata
 from collections.abc import Callable
 from functools import lru_cache
+from pathlib import Path
 
+KNOWN = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
 Roles = dict[str, dict[str, int]] | Callable[[str], str | None]
 """Each role's ranked synonyms, or a function from a header to its role."""
 
@@ -23,34 +26,24 @@ def words(header: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", plain))
 
 
-_PRODUCT_CODES = " ".join(
-    thing + code
-    for thing in ("product", "sku", "item", "article", "material", "part")
-    for code in ("", "code", "id", "no", "nr", "num", "number", "ref", "reference", "key")
-)
-PRODUCT = ranks(
-    f"{_PRODUCT_CODES} stockcode uniqueid artikel artikelnummer artikelnr produkt produit "
-    "producto produto prodotto articulo articolo products items productsku itemsku variantsku "
-    "lineitemsku materialnummer matnr artigo artikkel varenummer towar tuote ürün zboží товар "
-    "артикул номенклатура 商品 产品 品目 物料 商品コード 품목 codearticle codeproduit",
-    "productname itemname skuname series seriesid ean upc gtin rowlabels lineitemname "
-    "商品名 商品名称 producttitle productvariant asin barcode",
-    "name code model description productdescription itemdescription bezeichnung referencia "
-    "désignation descripción código codice",
-)
-TOTALS = (
-    r"(?:grand |sub ?|overall |running )?totals?|sum|summe|gesamt(?:summe|ergebnis)?|ergebnis|"
-    r"zwischensumme|total general|totale|totaal|somme|suma|overall result|all products|"
-    r"итого|合计|合計"
-)
+def units_by_word(section: str) -> dict[str, str]:
+    """The unit that each word in a section of words.toml stands for."""
+    return {word: unit for unit, names in KNOWN[section].items() for word in names.split()}
+
+
+PRODUCT = ranks(*KNOWN["product"]["headers"]) | {
+    thing + code: 0
+    for thing in KNOWN["product"]["things"].split()
+    for code in ("", *KNOWN["product"]["codes"].split())
+}
+TOTALS: str = KNOWN["patterns"]["total"]
 TOTAL = re.compile(rf"{TOTALS}|average|avg|mean")
 _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
 _MEASURE = re.compile(
     r" (?:(?:per|in) )?(?:unit )?(?:per )?(?:day|week|month|year|period|unit|pcs|kg|usd|eur)s?$"
 )
 _UNIT = re.compile(
-    r"|(?:(?:per|in) )?(?:units?|pcs?|pieces?|ea|each|kg|g|t|l|m|cm|mm|cases?|boxes|days?|weeks?|"
-    r"months?|periods?|usd|eur|gbp|text|number|date|[ymd]+(?: [ymd]+)+)"
+    rf"|(?:(?:per|in) )?(?:{KNOWN['patterns']['unit']})"
     r"(?: (?:per )?(?:unit|day|week|month|period))*"
 )
 
