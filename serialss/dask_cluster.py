@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
@@ -19,7 +20,7 @@ Result = TypeVar("Result")
 
 TO_CONNECT, TO_ANSWER, WITHOUT_WORKERS = 10.0, 30.0, 30.0
 """Seconds to wait: for a connection, for the scheduler's reply, and for a worker to (re)appear."""
-_BETWEEN_CHECKS = 1.0
+IN_USE: ContextVar["Cluster | None"] = ContextVar("cluster", default=None)
 # These would log tracebacks of the failures that we put in a sentence.
 _LOGGERS = ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio")
 
@@ -51,37 +52,31 @@ class Cluster:
         # As bytes, the work is not unpacked by the scheduler, which then needs no serialss.
         tasks = [cloudpickle.dumps((function, item)) for item in items]
         with self._reaching():
-            futures = self._client.map(_runner(serialss.__version__), tasks, pure=False)
+            futures = self._client.map(_runner(self._address), tasks, pure=False)
         waiting = {future.key: index for index, future in enumerate(futures)}
         finished: SimpleQueue[Any] = SimpleQueue()
         for future in futures:
             future.add_done_callback(finished.put)
         while waiting:
             try:
-                future = finished.get(timeout=_BETWEEN_CHECKS)
+                future = finished.get(timeout=1)
             except Empty:
                 self.threads()
                 continue
-            outcome = self._outcome(future)
-            if outcome is None:
+            if (outcome := self._outcome(future)) is None:
                 future.add_done_callback(finished.put)
                 continue
-            kind, value = outcome
-            if kind == "unfit":
-                raise ConnectionError(
-                    f"a Dask worker at {self._address} cannot run this work ({value}): "
-                    f"install serialss {serialss.__version__} on every worker"
-                )
-            if kind == "raised":
-                raise cloudpickle.loads(value)
-            yield waiting.pop(future.key), cloudpickle.loads(value)
+            error, result = cloudpickle.loads(outcome)
+            if error is not None:
+                raise error
+            yield waiting.pop(future.key), result
             future.release()
 
-    def _outcome(self, future: Any) -> tuple[str, Any] | None:
+    def _outcome(self, future: Any) -> bytes | None:
         """What a task returned, or None if that was lost with its worker, or is slow to come."""
         from distributed import KilledWorker
 
-        async def fetch() -> tuple[str, Any]:  # `Future.result` puts no limit on the transfer.
+        async def fetch() -> bytes:  # `Future.result` puts no limit on the transfer.
             return await self._client.gather(future, asynchronous=True)
 
         try:
@@ -116,8 +111,15 @@ class Cluster:
 
 
 @contextmanager
-def connected(address: str) -> Iterator[Cluster]:
-    """The cluster at `address`. Leaving the block cancels whatever it still has of ours."""
+def cluster(address: str | None) -> Iterator[None]:
+    """Send every map in the block to the Dask scheduler at `address`, if there is one.
+
+    A cluster that cannot be reached, or fails on the way, is a `ConnectionError`. Leaving the
+    block cancels whatever it still has of ours.
+    """
+    if address is None:
+        yield
+        return
     try:
         from distributed import Client
     except ImportError:
@@ -136,33 +138,36 @@ def connected(address: str) -> Iterator[Cluster]:
                 f"no Dask scheduler answers at {address}: check that it is running, and that "
                 f"the address is like tcp://127.0.0.1:8786 ({error})"
             ) from error
+        stack.callback(IN_USE.reset, IN_USE.set(Cluster(client, address)))
         try:
-            yield Cluster(client, address)
+            yield
         finally:
             with suppress(Exception):
                 client.close(timeout=2)
 
 
-def _runner(version: str) -> Callable[[bytes], tuple[str, Any]]:
-    """What a worker runs. A local function travels whole, so it runs even without serialss."""
+def _runner(address: str) -> Callable[[bytes], bytes]:
+    """What a worker runs, to give an error or a result. A local function needs no serialss."""
+    version = serialss.__version__
 
-    def serialss_task(task: bytes) -> tuple[str, Any]:
+    def serialss_task(task: bytes) -> bytes:
+        import traceback
         from importlib import import_module
 
         import cloudpickle
 
         try:
             if (theirs := import_module("serialss").__version__) != version:
-                return "unfit", f"it has serialss {theirs}"
+                raise ImportError(f"it has serialss {theirs}")
             function, item = cloudpickle.loads(task)
         except (ImportError, AttributeError) as error:
-            return "unfit", str(error)
+            unfit = f"a Dask worker at {address} cannot run this work ({error})"
+            mend = f"install serialss {version} on every worker"
+            return cloudpickle.dumps((ConnectionError(f"{unfit}: {mend}"), None))
         try:
-            return "returned", cloudpickle.dumps(function(item))
+            return cloudpickle.dumps((None, function(item)))
         except Exception as error:
-            import traceback
-
             error.add_note(f"On a Dask worker:\n{traceback.format_exc()}")
-            return "raised", cloudpickle.dumps(error)
+            return cloudpickle.dumps((error, None))
 
     return serialss_task

@@ -7,31 +7,25 @@ file that it replaces. A symbolic link is followed, and a read-only file is refu
 import os
 import shutil
 import stat
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 from uuid import uuid4
 
 
-def destination(path: Path) -> Path:
-    """Where writing to `path` would land: links followed, and `..` taken out, existing or not."""
-    return Path(os.path.realpath(path))
-
-
-def same_file(one: Path, other: Path) -> bool:
-    """Whether two paths lead to one file, by any spelling or link."""
-    one, other = destination(one), destination(other)
-    try:
-        return one.samefile(other)
-    except OSError:
-        return one == other
+class _Output(NamedTuple):
+    path: Path  # As the user gave it.
+    target: Path  # Where it lands: links followed, and `..` taken out.
+    scratch: Path
+    backup: Path
 
 
 def check_writable(paths: Iterable[Path], sources: Iterable[Path] = ()) -> None:
     """Raise now what writing to `paths` would raise later, and refuse any of the `sources`."""
     paths, sources = list(paths), list(sources)
     for path in paths:
-        if any(same_file(path, source) for source in sources):
+        if any(_same_file(path, source) for source in sources):
             raise ValueError(f"{path} is one of the inputs: give the output another name")
     with ExitStack() as cleanup:
         _stage(paths, cleanup)
@@ -44,9 +38,9 @@ def replacing_all(paths: Sequence[Path]) -> Iterator[list[Path]]:
     If one cannot, those before it are put back. A scratch file has its path's suffix.
     """
     with ExitStack() as cleanup:
-        scratches = _stage(paths, cleanup)
-        yield scratches
-        _commit(dict(zip(paths, scratches, strict=True)))
+        outputs = _stage(paths, cleanup)
+        yield [output.scratch for output in outputs]
+        _commit(outputs)
 
 
 @contextmanager
@@ -64,24 +58,29 @@ def write_all(contents: Mapping[Path, bytes]) -> None:
                 scratch.write_bytes(content)
 
 
-def _stage(paths: Sequence[Path], cleanup: ExitStack) -> list[Path]:
+def _same_file(one: Path, other: Path) -> bool:
+    one, other = Path(os.path.realpath(one)), Path(os.path.realpath(other))
+    with suppress(OSError):
+        return one.samefile(other)
+    return one == other
+
+
+def _stage(paths: Sequence[Path], cleanup: ExitStack) -> list[_Output]:
     """Make empty scratch files. `cleanup` removes them, and any new folder that stays empty."""
-    seen: dict[Path, Path] = {}
-    scratches = []
+    outputs: dict[Path, _Output] = {}
     for path in paths:
-        target = destination(path)
-        if target in seen:
-            raise ValueError(f"{seen[target]} and {path} are one file: give each its own name")
-        seen[target] = path
+        target = Path(os.path.realpath(path))
+        if twin := outputs.get(target):
+            raise ValueError(f"{twin.path} and {path} are one file: give each its own name")
         with _naming(path):
             replaces = _is_replaceable(path, target)
             _make_folder(target.parent, cleanup)
-            scratch = _beside(target, path.suffix)
-            cleanup.callback(_remove, scratch)
+            scratch = target.with_name(f".serialss-{uuid4().hex[:12]}{path.suffix}")
+            cleanup.callback(_attempt, scratch.unlink)
             # No one else may read it until it has the mode of the file that it replaces.
             scratch.touch(0o600 if replaces else 0o666, exist_ok=False)
-        scratches.append(scratch)
-    return scratches
+        outputs[target] = _Output(path, target, scratch, scratch.with_name(f"{scratch.name}.old"))
+    return list(outputs.values())
 
 
 def _is_replaceable(path: Path, target: Path) -> bool:
@@ -108,49 +107,45 @@ def _make_folder(folder: Path, cleanup: ExitStack) -> None:
         raise NotADirectoryError(f"{folder} is a file: give another folder")
     if folder.parent != folder:
         _make_folder(folder.parent, cleanup)
-    cleanup.callback(_remove_if_empty, folder)
+    cleanup.callback(_attempt, folder.rmdir)
     folder.mkdir(exist_ok=True)
 
 
-def _commit(scratches: Mapping[Path, Path]) -> None:
+def _commit(outputs: Sequence[_Output]) -> None:
     """Rename every scratch file into its place, or undo the renames made so far."""
-    begun: list[tuple[Path, Path, Path | None]] = []
+    begun = []
     try:
-        for path, scratch in scratches.items():
-            target = destination(path)
-            with _naming(path):
-                scratch.stat()
-                backup = _beside(target, path.suffix) if _is_replaceable(path, target) else None
-                begun.append((scratch, target, backup))
-                if backup:
-                    _back_up(target, backup)
-                    _take_attributes(scratch, target)
-                scratch.replace(target)
+        for output in outputs:
+            with _naming(output.path):
+                output.scratch.stat()
+                begun.append(output)
+                if _is_replaceable(output.path, output.target):
+                    _back_up(output.target, output.backup)
+                    _take_attributes(output.scratch, output.target)
+                output.scratch.replace(output.target)
     except BaseException as error:
-        if stranded := _roll_back(begun):
-            raise OSError(" ".join([f"{error}.", *stranded])) from error
+        if stranded := "".join(map(_roll_back, reversed(begun))):
+            raise OSError(f"{error}.{stranded}") from error
         raise
-    with ExitStack() as cleanup:
-        for backup in filter(None, (backup for _, _, backup in begun)):
-            cleanup.callback(_remove, backup)
+    with ExitStack() as cleanup:  # An interruption of one removal does not stop the others.
+        for output in outputs:
+            cleanup.callback(_attempt, output.backup.unlink)
 
 
-def _roll_back(begun: Sequence[tuple[Path, Path, Path | None]]) -> list[str]:
-    """Put the old files back. Returns a sentence for each that could not be."""
-    stranded = []
-    for scratch, target, backup in reversed(begun):
-        try:
-            if scratch.exists():  # It was never renamed.
-                if backup:
-                    _remove(backup)
-            elif backup:
-                backup.replace(target)
-            else:
-                target.unlink()
-        except OSError:
-            kept = f": its old content is in {backup}" if backup else ""
-            stranded.append(f"{target} was written and could not be taken back{kept}.")
-    return stranded
+def _roll_back(output: _Output) -> str:
+    """Put the old file back, or return a sentence that says why not."""
+    _, target, scratch, backup = output
+    try:
+        if scratch.exists():  # It was never renamed.
+            _attempt(backup.unlink)
+        elif backup.exists():
+            backup.replace(target)
+        else:
+            target.unlink()
+    except OSError:
+        kept = f": its old content is in {backup}" if os.path.lexists(backup) else ""
+        return f" {target} was written and could not be taken back{kept}."
+    return ""
 
 
 def _back_up(target: Path, backup: Path) -> None:
@@ -161,20 +156,16 @@ def _back_up(target: Path, backup: Path) -> None:
             return
     backup.touch(0o600)
     shutil.copyfile(target, backup)
-    with suppress(OSError):
-        shutil.copystat(target, backup)
+    _attempt(shutil.copystat, target, backup)
 
 
 def _take_attributes(scratch: Path, target: Path) -> None:
     """Copy the group, owner, mode and access list, as far as this user and this disk allow."""
-    old = target.stat()
     if hasattr(os, "chown"):
-        for owner, group in ((-1, old.st_gid), (old.st_uid, -1)):
-            with suppress(OSError):
-                os.chown(scratch, owner, group)
-    with suppress(OSError):
-        shutil.copystat(target, scratch)
-        os.utime(scratch)
+        _attempt(os.chown, scratch, -1, target.stat().st_gid)
+        _attempt(os.chown, scratch, target.stat().st_uid, -1)
+    _attempt(shutil.copystat, target, scratch)
+    _attempt(os.utime, scratch)
 
 
 @contextmanager
@@ -191,15 +182,6 @@ def _naming(path: Path) -> Iterator[None]:
         raise type(error)(f"cannot write {path}: {error.strerror}. {advice}") from error
 
 
-def _beside(target: Path, suffix: str) -> Path:
-    return target.with_name(f".serialss-{uuid4().hex[:12]}{suffix}")
-
-
-def _remove(path: Path) -> None:
+def _attempt(action: Callable[..., object], *arguments: object) -> None:
     with suppress(OSError):
-        path.unlink()
-
-
-def _remove_if_empty(folder: Path) -> None:
-    with suppress(OSError):
-        folder.rmdir()
+        action(*arguments)

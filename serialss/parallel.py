@@ -6,37 +6,19 @@ import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import closing, contextmanager
-from contextvars import ContextVar
 from functools import partial
 from multiprocessing import resource_tracker
 from typing import Any, TypeVar
 
 from joblib import Parallel, delayed, effective_n_jobs
 
-from serialss.dask_cluster import Cluster, connected
+from serialss.dask_cluster import IN_USE, cluster
 from serialss.progress import Progress, counting
+
+__all__ = ["cluster", "parallel_chunks", "parallel_map"]
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-
-_CLUSTER: ContextVar[Cluster | None] = ContextVar("cluster", default=None)
-
-
-@contextmanager
-def cluster(address: str | None) -> Iterator[None]:
-    """Send every map in the block to the Dask scheduler at `address`, if there is one.
-
-    A cluster that cannot be reached, or fails on the way, is a `ConnectionError`.
-    """
-    if address is None:
-        yield
-        return
-    with connected(address) as workers:
-        token = _CLUSTER.set(workers)
-        try:
-            yield
-        finally:
-            _CLUSTER.reset(token)
 
 
 def parallel_map(
@@ -63,7 +45,7 @@ def parallel_chunks(
     progress: Progress = True,
 ) -> list[Result]:
     """The same for a `function` that takes a run of neighbouring items and gives a result each."""
-    workers = _CLUSTER.get()
+    workers = IN_USE.get()
     width = workers.threads() if workers else effective_n_jobs(jobs)
     size = min(max(math.ceil(len(items) / (8 * width)), 1), 100)
     chunks = [items[start : start + size] for start in range(0, len(items), size)]

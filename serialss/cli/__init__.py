@@ -7,11 +7,9 @@ from typing import Any
 import click
 
 from serialss import __version__
+from serialss.cli.book import handout, lab, reproduce
 from serialss.cli.errors import BAD_INPUT, exiting, stoppable
-from serialss.cli.handout import handout
-from serialss.cli.lab import lab
 from serialss.cli.plan import plan
-from serialss.cli.reproduce import reproduce
 
 
 class _Program(click.Group):
@@ -31,7 +29,5 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
 
 
-main.add_command(plan)
-main.add_command(reproduce)
-main.add_command(lab)
-main.add_command(handout)
+for _command in (plan, reproduce, lab, handout):
+    main.add_command(_command)

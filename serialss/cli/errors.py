@@ -1,6 +1,7 @@
 """How a command ends when it cannot do its job: one sentence and an exit status, no traceback."""
 
 import errno
+import mmap
 import signal
 import threading
 import time
@@ -14,8 +15,7 @@ TIME_TO_CLEAN_UP = 10
 """Seconds after a signal in which another is ignored, so that Ctrl-C twice leaves no litter."""
 
 _STOPS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n)]
-# What a library that cannot be loaded, or a thread that cannot be started, says for lack of memory.
-_NO_MEMORY = ("failed to map segment", "cannot allocate memory", "can't start new thread")
+_ROOM_FOR_A_LIBRARY = 250_000_000
 
 
 @contextmanager
@@ -35,8 +35,12 @@ def exiting(status: int, *kinds: type[Exception]) -> Iterator[None]:
 
 
 def _is_lack_of_memory(error: Exception) -> bool:
+    # A library that cannot be loaded, or a thread that cannot start, has no error of its own.
     if isinstance(error, ImportError | RuntimeError):
-        return any(words in str(error).lower() for words in _NO_MEMORY)
+        try:
+            mmap.mmap(-1, _ROOM_FOR_A_LIBRARY).close()
+        except OSError:
+            return True
     return isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM
 
 

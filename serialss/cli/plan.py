@@ -1,33 +1,41 @@
 """`serialss plan`."""
 
+import json
+import tomllib
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from serialss.cli import outputs
-from serialss.cli.bill_options import bill_options, take_bill
 from serialss.cli.errors import BAD_INPUT, FAILED, exiting
-from serialss.cli.reading_options import reading_options, take
+from serialss.files import check_writable, replacing_all
 from serialss.progress import now_and_then
 
 if TYPE_CHECKING:
-    from serialss.planning import Reading
+    from serialss.planning import Plan, Reading
+
+_READER_FLAGS = tomllib.loads(Path(__file__).with_name("reader_flags.toml").read_text("utf-8"))
+
+
+def _reader_options(command: Callable[..., None]) -> Callable[..., None]:
+    for name, flag in reversed((_READER_FLAGS["bill"] | _READER_FLAGS["history"]).items()):
+        kind = {"metavar": flag["value"]} if "value" in flag else {"is_flag": True}
+        repeatable = flag.get("repeatable", False)
+        text = f"{flag['help']} Repeatable." if repeatable else flag["help"]
+        command = click.option(f"--{name}", multiple=repeatable, help=text, **kind)(command)
+    return command
 
 
 @click.command()
 @click.argument("line", type=Path)
-@click.option(
-    "--demand", type=Path, metavar="FILE", multiple=True, help="The sales history. Repeatable."
-)
+@click.option("--demand", type=Path, metavar="FILE", multiple=True, help="A history. Repeatable.")
 @click.option("--mean", type=float, metavar="M", help="Mean demand a period, without a history.")
 @click.option("--sd", type=float, metavar="S", help="Its standard deviation.")
 @click.option("--fill-rate", type=float, metavar="F", help="The share to fill from stock: 0.98.")
 @click.option("--shortage-cost", type=float, metavar="X", help="Charged once for each unit short.")
 @click.option("--backorder-cost", type=float, metavar="X", help="Per unit owed, every period.")
-@click.option(
-    "--holdout", type=float, metavar="FRACTION", help="Also replay this last share unseen."
-)
+@click.option("--holdout", type=float, metavar="FRACTION", help="Replay this last share unseen.")
 @click.option(
     "--model", metavar="NAME", help="auto, normal, gamma, poisson, negative-binomial or empirical."
 )
@@ -36,9 +44,7 @@ if TYPE_CHECKING:
     metavar="NAME",
     help="What levels follow: auto, none, smoothing, adaptive, yours or yours-rolling.",
 )
-@click.option(
-    "--season", type=int, metavar="N", help="Demand repeats every N periods; 1 for never."
-)
+@click.option("--season", type=int, metavar="N", help="Demand repeats every N periods; 1: never.")
 @click.option("--apart", is_flag=True, help="Plan each product as if it shared no part.")
 @click.option("--since", type=Path, metavar="PLAN", help="Stay near this saved plan; list changes.")
 @click.option(
@@ -53,8 +59,7 @@ if TYPE_CHECKING:
 @click.option("--report", type=Path, metavar="FILE", help="Write a self-contained .html page.")
 @click.option("--jobs", type=click.IntRange(1), metavar="N", help="Processes (default: all cores).")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
-@bill_options
-@reading_options
+@_reader_options
 def plan(line: Path, check: bool, details: bool, as_json: bool, **options: Any) -> None:
     """Plan safety stocks for the line or the bill of materials in the file LINE.
 
@@ -65,32 +70,31 @@ def plan(line: Path, check: bool, details: bool, as_json: bool, **options: Any) 
 
     The exit status is 1 if some products could not be planned, and 2 if none could.
     """
-    import json
-
     from serialss import planning
     from serialss.planning.outputs import text
 
-    files = outputs.Files(*(options.pop(name) for name in ("out", "report", "save_recipe")))
+    named = {name: options.pop(name) for name in ("out", "report", "save_recipe")}
+    outputs = {name: path.expanduser() for name, path in named.items() if path}
     with exiting(BAD_INPUT, ValueError, OSError):
-        named = [options[name] for name in ("items", "since", "recipe")]
-        files.check([line, *options["demand"], *options["forecast_file"], *named])
+        inputs = [line, *options["demand"], *options["forecast_file"]]
+        inputs += [options[name] for name in ("items", "since", "recipe") if options[name]]
+        _check_outputs(outputs, [Path(path).expanduser() for path in inputs])
         with now_and_then(lambda: "Reading"):
             reading = _read(line, options)
         if check:
-            click.echo(
-                json.dumps(reading.to_dict(), indent=2) if as_json else reading.describe(True)
-            )
-            outputs.Files(recipe=files.recipe).write(reading)
-            raise SystemExit(
-                0 if not reading.failures else FAILED if reading.pairing.tasks else BAD_INPUT
-            )
+            shown = json.dumps(reading.to_dict(), indent=2) if as_json else reading.describe(True)
+            click.echo(shown)
+            _write(outputs, reading)
+            if reading.failures:
+                raise SystemExit(FAILED if reading.pairing.tasks else BAD_INPUT)
+            return
         if told := reading.describe():
             click.echo(told, err=True)
         result = planning.plan(reading, scheduler=options["scheduler"], progress="auto", today=True)
         for remark in text.remarks(result):
-            if remark not in told and remark not in reading.notes:
+            if remark not in told and remark not in reading.notes:  # It was printed above.
                 click.echo(remark, err=True)
-        files.write(reading, result)
+        _write(outputs, reading, result)
     click.echo(json.dumps(result.to_dict(), indent=2) if as_json else text.table(result, details))
     if result.failures or (result.today and result.today.failures):
         raise SystemExit(FAILED)
@@ -99,16 +103,55 @@ def plan(line: Path, check: bool, details: bool, as_json: bool, **options: Any) 
 def _read(line: Path, options: dict[str, Any]) -> "Reading":
     from serialss import planning
 
-    demand, recipe = list(options.pop("demand")), options["recipe"]
-    for_bill, for_history = take_bill(options), take(options)
-    bill = planning.read_bill(line, recipe=recipe, **for_bill)
-    if not demand and bill.needs_period:
-        options["period"] = for_history.pop("period", None)
+    given = {name: it for name, it in options.items() if it not in (None, ()) and it is not False}
+
+    def keywords_of(reader: str) -> dict[str, Any]:
+        names = [flag.replace("-", "_") for flag in _READER_FLAGS[reader]]
+        return {name.removeprefix("line_"): given.pop(name) for name in names if name in given}
+
+    demand, recipe = list(given.pop("demand", ())), given.get("recipe")
+    bill = planning.read_bill(line, recipe=recipe, **keywords_of("bill"))
+    for_history = keywords_of("history")
+    if not demand and bill.needs_period and "period" in for_history:
+        given["period"] = for_history.pop("period")
     if not demand and for_history:
         flag = next(iter(for_history)).replace("_", "-")
         raise ValueError(f"--{flag} describes a history: give one with --demand")
     history = planning.read_history(demand, recipe=recipe, **for_history) if demand else None
-    given = {
-        name: value for name, value in options.items() if value is not None and value is not False
-    }
     return planning.check(bill, history, **given)
+
+
+def _check_outputs(outputs: dict[str, Path], inputs: list[Path]) -> None:
+    """Refuse outputs that could not be written, or are one of the `inputs`, or each other."""
+    from serialss.planning.outputs.writers import SUFFIXES, check_target
+
+    for name, suffixes in (("out", SUFFIXES), ("report", (".html", ".htm"))):
+        if name in outputs:
+            check_target(outputs[name], suffixes, inputs)
+    check_writable(outputs.values(), inputs)
+
+
+def _write(outputs: dict[str, Path], reading: "Reading", plan: "Plan | None" = None) -> None:
+    """Write all the files, or none. With no plan, there is only the recipe."""
+    outputs = {name: path for name, path in outputs.items() if plan or name == "save_recipe"}
+    paths = list(outputs.values())
+    check_writable(paths, reading.sources)
+    with now_and_then(lambda: f"Writing {' and '.join(map(str, paths))}"):
+        page = _page(plan) if plan and "report" in outputs else ""
+        with replacing_all(paths) as scratches:
+            for name, scratch in zip(outputs, scratches, strict=True):
+                if plan and name == "out":
+                    plan.save(scratch)
+                else:
+                    text = page if name == "report" else reading.recipe.to_toml()
+                    scratch.write_text(text, encoding="utf-8")
+    for path in paths:
+        click.echo(f"Wrote {path}", err=True)
+
+
+def _page(plan: "Plan") -> str:
+    from serialss.planning.outputs.report import report_page
+    from serialss.presentation.report.execution import NotebookFailed
+
+    with exiting(BAD_INPUT, NotebookFailed):
+        return report_page(plan)

@@ -1,6 +1,7 @@
 """`serialss plan` when the disk or the memory lets it down."""
 
 import errno
+import mmap
 import os
 from pathlib import Path
 
@@ -73,5 +74,12 @@ def test_running_out_of_memory_gives_a_sentence(monkeypatch, step, error):
     def fail(*_, **__):
         raise error
 
+    def no_room(*_):
+        raise OSError(errno.ENOMEM, "Cannot allocate memory")
+
     monkeypatch.setattr(planning, step, fail)
+    if isinstance(error, ImportError | RuntimeError):  # With memory to spare, the cause is another.
+        with pytest.raises(type(error)):
+            refused("--out", "plan.xlsx")
+        monkeypatch.setattr(mmap, "mmap", no_room)
     assert "error: ran out of memory" in refused("--out", "plan.xlsx")
