@@ -11,7 +11,7 @@ from serialss.planning import forecasting
 from serialss.planning.changes import changes_since
 from serialss.planning.family import plan_family
 from serialss.planning.inputs import Reading, check
-from serialss.planning.outputs.sentences import failed
+from serialss.planning.outputs.remarks import failed
 from serialss.planning.pairing import Task
 from serialss.planning.products import ProductPlan
 from serialss.planning.reading import InputError

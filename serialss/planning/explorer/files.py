@@ -13,7 +13,7 @@ from typing import Any
 from serialss.model import Line, Network, Normal
 from serialss.planning.explorer.presets import presets
 from serialss.planning.inputs import Reading, check
-from serialss.planning.outputs.sentences import failed
+from serialss.planning.outputs.remarks import failed
 from serialss.planning.pairing import Task
 from serialss.planning.reading import Choice, History, InputError, Recipe, read_history
 from serialss.planning.reading.bill import Bill, Options, as_bill, read_bill

@@ -13,7 +13,7 @@ from serialss.planning import forecasting
 from serialss.planning.explorer.files import File, Files
 from serialss.planning.explorer.presets import presets
 from serialss.planning.explorer.scene import Question
-from serialss.planning.outputs.sentences import failed
+from serialss.planning.outputs.remarks import failed
 from serialss.planning.reading import Series
 from serialss.planning.reading.bill import Bill, Family, Item, Link, notes_of
 from serialss.planning.reading.messages import listing

@@ -1,1 +1,5 @@
-"""A plan as rows and files, and for people to read: as text, in a notebook, and as a page."""
+"""A plan for programs and for people.
+
+`sheets` has its rows, which `writers` saves. `sections` has its tables, among `sentences`, and
+three things lay those out: `text` for the terminal, `views` for a notebook, and the `report`.
+"""

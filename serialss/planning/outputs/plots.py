@@ -8,14 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from serialss.model import Line
 from serialss.model.demand import Array
 from serialss.planning.family.pricing import Pricer
 from serialss.planning.outputs.sentences import POLICIES, amount, share
+from serialss.planning.outputs.sheets import shown_items
 from serialss.planning.pairing import UNNAMED
 from serialss.planning.products import ProductPlan
 from serialss.planning.results import Plan
-from serialss.planning.trials import Match, service_curve
+from serialss.planning.trials import Match
 from serialss.presentation.style import GREY, INK, MARKER, PALE, POLICY, SHORTAGE, canvas, styled
 
 PLAN = POLICY["optimum"]
@@ -68,8 +68,7 @@ def _sales(ax: Axes, product: ProductPlan, period: str | None) -> None:
 @styled
 def stock_value(plan: Plan, most: int = 12) -> Figure:
     """The safety stocks that are worth most, today or as planned."""
-    plan = plan.today or plan
-    items = [item for item in (plan.imports if plan.erp else plan.items) if not item.withheld]
+    items = [item for item in shown_items(plan.today or plan) if not item.withheld]
     worths = np.array(
         [(item.worth(item.safety_stock_today), item.worth(item.safety_stock)) for item in items],
         dtype=float,
@@ -78,7 +77,7 @@ def stock_value(plan: Plan, most: int = 12) -> Figure:
     valued = all(item.unit_cost is not None for item in items)
     measure = "value" if valued else f"holding cost a {plan.period or 'period'}"
     title = f"The plan's safety stocks come to {amount(planned)} in {measure}"
-    title += f", against {amount(today)} today" * known
+    title += f", against {amount(today)} today" if known else ""
     shown = np.argsort(-np.nanmax(np.abs(worths), axis=1), kind="stable")[:most]
     figure, ax = canvas(title, height=1.3 + 0.34 * len(shown))
     places = np.arange(len(shown))
@@ -86,7 +85,7 @@ def stock_value(plan: Plan, most: int = 12) -> Figure:
         ax.barh(places - 0.2, worths[shown, 0], 0.38, color=POLICY["yours"], label="today")
     ax.barh(places + 0.2 * known, worths[shown, 1], 0.38, color=PLAN, label="this plan")
     ax.set_yticks(places, [items[i].item[:30] for i in shown], parse_math=False)
-    some = f"; the {len(shown)} largest of {len(items):,} items" * (len(shown) < len(items))
+    some = f"; the {len(shown)} largest of {len(items):,} items" if len(items) > most else ""
     ax.set(xlabel=f"safety stock, by {measure}{some}", ylim=(len(shown) - 0.4, -0.6))
     ax.axvline(0, color=GREY, lw=0.8)
     ax.xaxis.set_major_formatter(lambda value, _: amount(value))
@@ -100,22 +99,19 @@ def cost_of_service(product: ProductPlan, period: str | None = None) -> Figure:
 
     Each further nine of the fill rate takes the same width, so that 99.9% and 99.99% stand apart.
     """
-    others, unit = product.alternatives, period or "period"
+    others = product.alternatives
     rates = [product.fill_rate, *(other.fill_rate for other in others.values())]
-    highest = min(max(0.999, *rates), _FULL)
-    fill_rates, costs = _least_costs(product, highest)
+    lowest, highest = min(0.9, min(rates) - 0.02), min(max(0.999, *rates), _FULL)
+    fill_rates, costs = _least_costs(product, lowest, highest)
+    unit = "year" if product.costs_are == "yearly" else period or "period"
     label, price = f"holding cost a {unit}", f"costs {amount(product.holding_cost)} a {unit}"
     if product.costs_are == "value":
         label, price = "value of stock", f"takes stock worth {amount(product.holding_cost)}"
-    elif product.costs_are == "yearly":
-        label, price = "holding cost a year", f"costs {amount(product.holding_cost)} a year"
     finding = f"filling {share(product.fill_rate)} from stock {price}"
     figure, ax = canvas(_title(product, finding))
     ax.set_xscale("function", functions=(_nines, lambda nines: 1 - 10.0**-nines))
-    lowest = min(0.9, min(rates) - 0.02)
-    first = max(int(np.searchsorted(fill_rates, lowest)) - 1, 0)
-    fill_rates, own = np.minimum(fill_rates, _FULL), min(product.fill_rate, _FULL)
-    ax.plot(fill_rates[first:], costs[first:], color=PLAN, label="least cost of each fill rate")
+    ax.plot(np.minimum(fill_rates, _FULL), costs, color=PLAN, label="least cost of each fill rate")
+    own = min(product.fill_rate, _FULL)
     ax.plot(own, product.holding_cost, "o", color=PLAN, ms=13, label="this plan")
     for name, other in others.items():
         look = {"color": POLICY[name], "ms": 8, "mec": "white", "mew": 0.5}
@@ -128,7 +124,7 @@ def cost_of_service(product: ProductPlan, period: str | None = None) -> Figure:
     ax.set(xlabel="fill rate, stretched towards 100%", ylabel=label, ylim=(0, None))
     ticks = [0, 0.5, 0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.999, 0.9999, _FULL]
     ax.set_xticks(ticks, [_percent(rate, 0) for rate in ticks[:-1]] + ["99.999%+"])
-    ax.set_xlim(lowest, 1 - (1 - min(max(fill_rates[-1], highest), _FULL)) / 1.5)
+    ax.set_xlim(lowest, 1 - (1 - highest) / 1.5)
     ax.grid()
     figure.legend(loc="outside right center")
     return figure
@@ -138,20 +134,18 @@ def _nines(fill_rates: Array) -> Array:
     return -np.log10(np.maximum(1 - fill_rates, 1e-9))
 
 
-def _least_costs(product: ProductPlan, highest: float) -> tuple[Array, Array]:
+def _least_costs(product: ProductPlan, lowest: float, highest: float) -> tuple[Array, Array]:
     """The exact curve, or a few points of it where each takes a search."""
     if len(product.family) > 1 or product.network is None:
         raise ValueError(
             f"{product.product} shares its parts, so its service has no cost of its own: plan the "
             "family at each fill rate, or draw a plan made with apart=True"
         )
-    line, nonnegative = product.line, product.nonnegative
-    if isinstance(line, Line) and line.is_ideal and not nonnegative and product.steps == 1:
-        return service_curve(line, highest)
-    pricer = Pricer(product.network, product.steps, nonnegative, np.zeros(len(product.stages)))
+    unrounded = np.zeros(len(product.stages))
+    pricer = Pricer(product.network, product.steps, product.nonnegative, unrounded)
     targets = np.array([0.9, 0.96, 0.993, 0.998])
     if pricer.solver.exact:
-        targets = 1 - np.geomspace(0.12, 1 - highest, 20)
+        targets = 1 - np.geomspace(1 - lowest, 1 - highest, 16)
     least = [pricer.least_for(np.array([target])) for target in targets]
     points = [(each.fill_rates[0], each.holding_costs[0]) for each in least]
     fill_rates, costs = np.array(sorted([*points, (product.fill_rate, product.holding_cost)])).T
@@ -161,10 +155,8 @@ def _least_costs(product: ProductPlan, highest: float) -> tuple[Array, Array]:
 @styled
 def backtest(product: ProductPlan, period: str | None = None) -> Figure:
     """One product's history, and its finished stock and shortages in the held-out part."""
-    replay = product.backtest
-    outcome = "met no demand"
-    if replay and replay.fill_rate is not None:
-        outcome = f"achieved {share(replay.fill_rate)}"
+    rate = product.backtest.fill_rate if product.backtest else None
+    outcome = "met no demand" if rate is None else f"achieved {share(rate)}"
     title = _title(product, f"the plan promised {share(product.fill_rate)} and {outcome}")
     figure, axes = canvas(title, 2, height=4.8)
     _replay(axes, product, period)
@@ -196,16 +188,9 @@ def _replay(axes: Sequence[Axes], product: ProductPlan, period: str | None) -> N
     _sales(above, product, period)
     above.axvspan(edges[0], edges[-1], color=PALE, alpha=0.5, lw=0, label="held out")
     above.set_xlim(0.5, edges[-1])
-    below.stairs(
-        replay.on_hand[:, 0], edges, fill=True, color=PLAN, alpha=0.45, label="finished stock"
-    )
-    below.stairs(
-        -np.nan_to_num(replay.short),
-        edges,
-        fill=True,
-        color=SHORTAGE,
-        label="not filled from stock",
-    )
+    stock, short = replay.on_hand[:, 0], np.nan_to_num(replay.short)
+    below.stairs(stock, edges, fill=True, color=PLAN, alpha=0.45, label="finished stock")
+    below.stairs(-short, edges, fill=True, color=SHORTAGE, label="not filled from stock")
     below.axhline(0, color=GREY, lw=0.8)
     below.set(xlabel=f"held-out {period or 'period'}", ylabel="units", xlim=edges[[0, -1]])
     below.xaxis.set_major_locator(MaxNLocator("auto", steps=(1, 2, 5, 10), integer=True))

@@ -4,12 +4,8 @@ import pickle
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from serialss.planning.products import ProductPlan
 from serialss.planning.results import Plan
 from serialss.presentation.report import execution, pages
-
-DRAWN = 8
-"""How many products get a section with figures."""
 
 
 def report_page(plan: Plan) -> str:
@@ -21,9 +17,3 @@ def report_page(plan: Plan) -> str:
         notebook = execution.execute(template, {"plan_file": "plan.pickle"}, folder=folder)
     chapter = pages.chapter("plan", notebook, code=False)
     return pages.page("page.html", title="Safety stock plan", chapters=[chapter])
-
-
-def dearest(plan: Plan) -> list[ProductPlan]:
-    """The products that are drawn, in the plan's order."""
-    chosen = sorted(plan, key=lambda product: -product.cost)[:DRAWN]
-    return [product for product in plan if product in chosen]

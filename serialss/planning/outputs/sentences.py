@@ -1,11 +1,11 @@
 """A plan in sentences, and the forms of its numbers. All are plain text."""
 
 import math
-import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+from serialss.methods.scope import supports
 from serialss.model import Line
 from serialss.planning import forecasting
 from serialss.planning.backtest import overall
@@ -49,9 +49,9 @@ def share(value: float | None) -> str:
     return f"{value:.1%}" if value < 0.9985 or value == 1 else f"{min(value, 0.99999):.3%}"
 
 
-def shares(rates: Iterable[float]) -> str:
+def shares(*rates: float) -> str:
     """Several fill rates: one figure if they are close, and otherwise their range."""
-    low, *_, high = sorted([*rates] * 2)
+    low, high = min(rates), max(rates)
     return f"{share(low)} to {share(high)}" if high - low > 0.004 else share((low + high) / 2)
 
 
@@ -95,15 +95,15 @@ def basis(product: ProductPlan, period: str | None) -> list[str]:
     return [read, levels, model, *forecasting.outlook_sentences(entry, period)]
 
 
-def converted(product: ProductPlan, period: str | None) -> str:
-    """The line in the model's terms, to check against its file."""
+def converted(product: ProductPlan, period: str | None) -> list[str]:
+    """A short line in the model's terms, to check against its file."""
     intervals, leads, costs = (
         ", ".join(f"{getattr(stage, key):.4g}" for stage in product.stages)
         for key in ("interval", "lead_time", "holding_cost")
     )
     kind = "unit costs" if product.costs_are == "value" else "holding costs"
-    unit = period or "period"
-    return f"Line, in {unit}s: intervals {intervals}; lead times {leads}; {kind} {costs}."
+    said = f"intervals {intervals}; lead times {leads}; {kind} {costs}"
+    return [f"Line, in {period or 'period'}s: {said}."] if len(product.stages) <= 12 else []
 
 
 def replayed(product: ProductPlan, period: str | None) -> list[str]:
@@ -157,9 +157,11 @@ def _against(plan: "Plan", name: str) -> str | None:
     if not (theirs := sum(minimised(*pair) for pair in pairs)):
         return None
     equal, rest = map(sum, zip(*(saved(*pair) for pair in pairs), strict=True))
-    tuned = name != "yours" and all(each.target_fill_rate for each, _ in pairs)
-    some = f", for {count(len(pairs), 'product')}," * (len(pairs) < len(plan))
-    who = called(name, plan) + (some or ", at the same target," * tuned)
+    who = called(name, plan)
+    if len(pairs) < len(plan):
+        who += f", for {count(len(pairs), 'product')},"
+    elif name != "yours" and all(each.target_fill_rate for each in plan):
+        who += ", at the same target,"
     gain = f"saves {part(equal, theirs)}" if equal >= 0 else f"costs {part(-equal, theirs)} more"
     errors: dict[object, float] = defaultdict(float)
     for each, other in pairs:
@@ -168,7 +170,8 @@ def _against(plan: "Plan", name: str) -> str | None:
         gain = "costs the same, within sampling error,"
     sentence = f"Against {who} it {gain} at equal service."
     if rest:
-        before, after = (shares(pair[i].fill_rate for pair in pairs) for i in (1, 0))
+        before = shares(*(other.fill_rate for _, other in pairs))
+        after = shares(*(each.fill_rate for each, _ in pairs))
         move = f"the fill rate from {before} to {after}"
         if " to " in before + after:
             move = f"its fill rates, {before}, to the plan's"
@@ -197,9 +200,11 @@ def when(interval: float, first_run: float, period: str | None) -> str:
     if not (interval.is_integer() and first_run.is_integer()) and period not in (None, "day"):
         days = DAYS[str(period)]
         often = f"{interval * days:.3g} days" if interval != 1 else unit
-        return f"every {often}" + f" from day {first_run * days:.3g}" * bool(first_run)
-    often = unit if interval == 1 else f"{interval:.3g} {unit}s"
-    return f"every {often}" + f" from {unit} {first_run:.3g}" * bool(first_run or interval > 1)
+        start = f" from day {first_run * days:.3g}" if first_run else ""
+    else:
+        often = unit if interval == 1 else f"{interval:.3g} {unit}s"
+        start = f" from {unit} {first_run:.3g}" if first_run or interval > 1 else ""
+    return f"every {often}{start}"
 
 
 def calendar(plan: "Plan", most: int = 4) -> list[str]:
@@ -222,85 +227,26 @@ def calendar(plan: "Plan", most: int = 4) -> list[str]:
 
 def key(plan: "Plan") -> list[str]:
     """What a reader of the bare tables needs to be told."""
-    sentences = [
+    level = (
         "A level counts all that is in process or in stock, as the item or inside what it goes "
         "into, less what customers are owed."
-    ]
+    )
+    said = [] if plan.erp else [level]
     if any((item.safety_stock or 0) < 0 for item in plan.items):
-        sentences.append(
-            "A negative safety stock leans on the stock downstream; --erp allows none."
-        )
-    if any(not getattr(each.line, "is_ideal", False) for each in plan):
-        sentences.append("Figures for assemblies and for limits on supply are mostly simulated.")
+        said.append("A negative safety stock leans on the stock downstream; --erp allows none.")
+    if not all(supports("the exact method", each.network or each.line) for each in plan):
+        said.append("Figures for assemblies and for limits on supply are mostly simulated.")
     if any(each.forecast != "none" for each in plan):
-        sentences.append("Levels that follow a forecast are for the next run: plan again for each.")
-    return sentences
-
-
-def alike(said: Iterable[tuple[str, str]], *, headed: bool = True) -> list[tuple[list[str], str]]:
-    """Pairs of a product and a sentence, as the first sentence of each kind with its products.
-
-    Sentences are of a kind if they differ only in names and figures or, if `headed`, after a colon.
-    """
-    kinds: dict[str, tuple[list[str], str]] = {}
-    seen: dict[str, str] = {}
-    for name, sentence in said:
-        kind = sentence.partition(":")[0] if headed else sentence
-        kind = kind.replace(f" {name} ", " ").replace(f"{name}'s", "")
-        words = re.sub(r'"[^"]*"|\S*\d\S*', "", kind).split()
-        kind = seen.setdefault(sentence, " ".join(word.rstrip("s") for word in words))
-        kinds.setdefault(kind, ([], sentence))[0].append(name)
-    return list(kinds.values())
-
-
-def counted(names: list[str]) -> str:
-    """A few products by name, or many by their number and the first few."""
-    names = list(dict.fromkeys(names))
-    if len(names) <= 3:
-        return listing(names)
-    return f"{len(names):,} products ({', '.join(names[:3])}, ...)"
-
-
-def once_each(said: Iterable[tuple[str, str]]) -> list[str]:
-    """The first sentence of each kind, after its products' names, with a count of the others."""
-    pairs, told = list(said), []
-    known = set(pairs)
-    for names, sentence in alike(pairs):
-        if all((name, sentence) in known for name in names):
-            told.append(f"{counted(names)}: {sentence}")
-        else:
-            told.append(f"{names[0]}: {sentence} Likewise {counted(names[1:])}.")
-    return told
+        said.append("Levels that follow a forecast are for the next run: plan again for each.")
+    return said
 
 
 def headline(plan: "Plan") -> list[str]:
     """What the stock is worth today, and what it could be at the same service."""
     today = [each.alternatives["yours"] for each in plan if "yours" in each.alternatives]
-    now, best = (
-        sum(getattr(t, k) or 0 for t in today) for k in ("stock_value", "matched_stock_value")
-    )
-    if not now:
+    if not (now := sum(t.stock_value or 0 for t in today)):
         return []
+    best = amount(sum(t.matched_stock_value or 0 for t in today))
     capped = [t.matched_fill_rate for t in today if t.matched_fill_rate != t.fill_rate]
     limit = f", counting no fill rate above {share(capped[0])}" if capped else ""
-    return [
-        f"Today's service takes stock worth {amount(now)}, and could be had for {amount(best)}"
-        f"{limit}."
-    ]
-
-
-def failed(failures: Mapping[str, str], opening: str = "{} was not planned") -> list[str]:
-    """Why products were not planned: each kind of cause once, with a count."""
-    return [
-        f"{opening.format(first)}: {why.rstrip('.')}." + f" Likewise {counted(rest)}." * bool(rest)
-        for (first, *rest), why in alike(failures.items(), headed=False)
-    ]
-
-
-def withheld(plan: "Plan") -> list[str]:
-    """Which parts have no figures, and why."""
-    if not (parts := [item for item in plan.items if item.withheld]):
-        return []
-    first, *rest = parts
-    also = f" Likewise {count(len(rest), 'more part')}." if rest else ""
-    return [f"{first.item} is given no figures: {first.withheld}.{also}"]
+    return [f"Today's service takes stock worth {amount(now)}, and could be had for {best}{limit}."]

@@ -32,22 +32,25 @@ def item_row(item: ItemPlan) -> Row:
     }
 
 
+def shown_items(plan: "Plan") -> list[ItemPlan]:
+    """The plan's items or, if it is for an ERP system, those to import."""
+    return plan.imports if plan.erp else plan.items
+
+
 def erp_rows(plan: "Plan") -> list[Row]:
     """The rows to import: today's, and none for a part whose demand is incomplete."""
     rows = []
-    for item in (item for item in plan.imports if not item.withheld):
-        every = item_row(item)
-        row = _picked(every, "item", "safety_stock", "lead_time", "lot_period")
+    for every in (item_row(item) for item in plan.imports if not item.withheld):
+        row = picked(every, "item", "safety_stock", "lead_time", "lot_period")
         row["time_unit"] = plan.period or "period"
-        if plan.period or item.lead_time_days is not None:
+        if plan.period or every["lead_time_days"] is not None:
             for key in ("lead_time", "lot_period"):
                 row[f"{key}_days"] = _days(every[f"{key}_days"], every[key], plan.period)
-        row |= {"name": item.name, "product": "; ".join(item.products)}
-        row |= _picked(every, "safety_stock_today", "change", "change_worth", "added_time_days")
-        row |= _picked(every, "first_run", *_CAUSES)
-        rows.append(
-            {k: int(v) if isinstance(v, float) and v.is_integer() else v for k, v in row.items()}
-        )
+        row |= {"name": every["name"], "product": "; ".join(every["products"])}
+        row |= picked(every, "safety_stock_today", "change", "change_worth", "added_time_days")
+        row |= picked(every, "first_run", *_CAUSES)
+        whole = (key for key, x in row.items() if isinstance(x, float) and x.is_integer())
+        rows.append(row | {key: int(row[key]) for key in whole})
     return rows
 
 
@@ -59,7 +62,8 @@ def _days(days: float | None, periods: float, period: str | None) -> float | Non
     return days if round(days, 2) == days or days < 1 else round(days)
 
 
-def _picked(row: Row, *keys: str) -> Row:
+def picked(row: Row, *keys: str) -> Row:
+    """These columns of a row, in this order."""
     return {key: row[key] for key in keys}
 
 
@@ -94,9 +98,9 @@ def _stages(plan: "Plan") -> list[tuple[Row, Row, Row]]:
     for product, place in plan.stocks:
         every, entry = item_row(product.stages[place]), entries[product.product]
         first = {"product": product.product, "stage": place + 1}
-        first |= _picked(every, "name", "safety_stock", "cover", "level")
-        first |= _picked(every, "safety_stock_today") if compared else {}
-        second = _picked(every, "start_now", "start_limit") if stocked else {}
+        first |= picked(every, "name", "safety_stock", "cover", "level")
+        first |= picked(every, "safety_stock_today") if compared else {}
+        second = picked(every, "start_now", "start_limit") if stocked else {}
         second |= {"item": entry["items"] and entry["items"][place]} if coded else {}
         second |= {"feeds": entry["feeds"][place] or None} if trees else {}
         third = {"stock_item": every["item"], "used_by": "; ".join(every["products"])}
@@ -117,14 +121,12 @@ def _products(plan: "Plan") -> list[tuple[Row, Row]]:
     unpriced = any(each["costs_are"] != "per period" for each in products)
     rows = []
     for product in products:
-        row = {"product": product["product"]}
-        row |= {key: product["demand"][key] for key in ("periods", "mean", "sd")}
+        row = picked(product, "product") | picked(product["demand"], "periods", "mean", "sd")
         row |= {key: product[key]["name"] for key in ("model", "forecast")}
         row["expected_demand"] = product["forecast"]["per_period"]
-        row |= {key: product[key] for key in ("cost", "holding_cost", "fill_rate")}
-        low, high = product.get("fill_rate_range") or (None, None)
-        more = {"target_fill_rate": product["target_fill_rate"]}
-        more |= {"low_fill_rate": low, "high_fill_rate": high}
+        row |= picked(product, "cost", "holding_cost", "fill_rate")
+        more = picked(product, "target_fill_rate")
+        more["low_fill_rate"], more["high_fill_rate"] = product["fill_rate_range"] or (None, None)
         for name in others:
             other, prefix = product["alternatives"].get(name, {}), name.replace(" ", "_")
             row |= {f"{prefix}_{key}": other.get(key) for key in ("cost", "fill_rate", "saving")}
@@ -142,16 +144,14 @@ def _products(plan: "Plan") -> list[tuple[Row, Row]]:
 
 def coming_rows(plan: "Plan") -> list[Row]:
     """The levels of today's plan for runs in the coming periods, where they move."""
-    rows = []
-    for product, place in (plan.today or plan).stocks:
+    now, rows = plan.today or plan, []
+    for product, place in now.stocks:
         levels, stage = product.coming_levels, product.stages[place]
         if levels is not None and (levels != levels[0]).any() and not stage.withheld:
-            rows += [
-                {"product": product.product, "periods_from_now": ahead, "stage": place + 1}
-                | {"name": stage.name, "level": level}
-                for ahead, level in enumerate(levels[:, place].tolist())
-            ]
-    order = {each.product: place for place, each in enumerate(plan.today or plan)}
+            for ahead, level in enumerate(levels[:, place].tolist()):
+                row = {"product": product.product, "periods_from_now": ahead, "stage": place + 1}
+                rows.append(row | {"name": stage.name, "level": level})
+    order = {each.product: place for place, each in enumerate(now)}
     return sorted(rows, key=lambda row: (order[row["product"]], row["periods_from_now"]))
 
 

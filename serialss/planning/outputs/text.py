@@ -1,7 +1,6 @@
 """A plan, and the reading before it, for the terminal."""
 
 import re
-from collections.abc import Sequence
 from contextlib import suppress
 from textwrap import TextWrapper
 
@@ -10,7 +9,8 @@ from serialss.model.cautions import cautions
 from serialss.planning.family.plan import as_sentence
 from serialss.planning.family.sizing import network_for
 from serialss.planning.inputs import Reading
-from serialss.planning.outputs import sections, sentences
+from serialss.planning.outputs import sections, tables
+from serialss.planning.outputs.remarks import failed, heading, once_each, withheld
 from serialss.planning.outputs.sections import Section
 from serialss.planning.reading import Series
 from serialss.planning.reading.messages import count
@@ -28,7 +28,7 @@ def table(plan: Plan, details: bool = False) -> str:
     shown = sections.overview(plan, None if details else MOST_ROWS, brief=not details)
     shown.append(sections.items(plan, None if details else MOST_ITEMS))
     for product in (plan.today or plan) if details else ():
-        shown += sections.details(product, plan.period, plan)
+        shown += sections.details(product, plan)
     return "\n\n".join("\n".join(map(_printable, _lines(section))) for section in shown)
 
 
@@ -38,36 +38,33 @@ def remarks(plan: Plan) -> list[str]:
     read = {(each.product, note) for each in now if each.history for note in each.history.notes}
     said = [(each.product, note) for each in now for note in each.notes]
     if len(now) <= MOST_ROWS:  # The reading has counted these already.
-        lines += [f"note: {each}" for each in sentences.once_each(s for s in said if s in read)]
-    lines += [f"warning: {each}" for each in sentences.once_each(s for s in said if s not in read)]
+        lines += [f"note: {each}" for each in once_each(s for s in said if s in read)]
+    lines += [f"warning: {each}" for each in once_each(s for s in said if s not in read)]
     if plan.today:  # What is doubtful only of the shorter history bears on the backtest.
-        kinds = {note.partition(":")[0] for each in now for note in each.notes}
+        kinds = {heading(note) for _, note in said}
         earlier = [
-            (p.product, d) for p in plan for d in p.doubts if d.partition(":")[0] not in kinds
+            (p.product, doubt) for p in plan for doubt in p.doubts if heading(doubt) not in kinds
         ]
-        lines += [f"warning: {each} (For the backtest.)" for each in sentences.once_each(earlier)]
+        lines += [f"warning: {each} (For the backtest.)" for each in once_each(earlier)]
         untried = {name: why for name, why in plan.failures.items() if name not in now.failures}
-        lines += [f"error: for the backtest, {each}" for each in sentences.failed(untried)]
-    lines += [f"warning: {sentence}" for sentence in sentences.withheld(now)]
-    lines += [f"error: {sentence}" for sentence in sentences.failed(now.failures)]
+        lines += [f"error: for the backtest, {each}" for each in failed(untried)]
+    lines += [f"warning: {sentence}" for sentence in withheld(now)]
+    lines += [f"error: {sentence}" for sentence in failed(now.failures)]
     return list(map(_printable, lines))
 
 
 def reading(read: Reading, full: bool = False) -> str:
     """What was read, and any stage that is nearly full. In `full`, with columns and samples."""
-    lines = list(read.bill.reading() if full else read.bill.notes)
+    lines, gap = list(read.bill.reading() if full else read.bill.notes), [""] if full else []
     if read.history is not None:
-        lines += [""] * full + read.history.describe(full=full).splitlines()
-    lines += [""] * full + read.pairing.notes + [f"warning: {each}" for each in _loads(read)]
+        lines += [*gap, *read.history.describe(full=full).splitlines()]
+    lines += [*gap, *read.pairing.notes, *(f"warning: {each}" for each in _loads(read))]
     if full:
         tasks = read.pairing.tasks
         told = f"Ready to plan {count(sum(len(task.names) for task in tasks), 'product')}"
         if shared := [len(task.names) for task in tasks if task.names[1:]]:
             told += f", of which {sum(shared):,} share parts, in {count(len(shared), 'group')}"
-        lines += [
-            *(f"error: {each}" for each in sentences.failed(read.pairing.failures)),
-            f"{told}.",
-        ]
+        lines += [*(f"error: {each}" for each in failed(read.failures)), f"{told}."]
     return "\n".join(map(_printable, lines))
 
 
@@ -80,7 +77,7 @@ def _loads(read: Reading) -> list[str]:
             with cautions() as found, suppress(ValueError):  # The plan itself will refuse it.
                 network_for(task, read.request, demands)
             said += [(task.names[0], as_sentence(each)) for each in found]
-    return sentences.once_each(said)
+    return once_each(said)
 
 
 def _recent(series: Series) -> Normal:
@@ -90,21 +87,14 @@ def _recent(series: Series) -> Normal:
 
 def _lines(section: Section) -> list[str]:
     wrap = TextWrapper(WIDTH, subsequent_indent="  ", break_on_hyphens=False).wrap
-    body = _aligned(section.table, section.left)
+    columns = []
+    for cells, is_words in tables.written(section.table):
+        width = max(map(len, cells))
+        columns.append([cell.ljust(width) if is_words else cell.rjust(width) for cell in cells])
+    body = ["   ".join(row) for row in zip(*columns, strict=True)]
     body += [line for sentence in section.sentences for line in wrap(sentence)]
-    return [section.title] * bool(section.title) + [f"  {line}".rstrip() for line in body]
-
-
-def _aligned(rows: Sequence[list[str]], left: int) -> list[str]:
-    """The first `left` columns are words, and the rest numbers."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return [
-        "   ".join(
-            cell.ljust(width) if index < left else cell.rjust(width)
-            for index, (cell, width) in enumerate(zip(row, widths, strict=True))
-        )
-        for row in rows
-    ]
+    indented = [f"  {line}".rstrip() for line in body]
+    return [section.title, *indented] if section.title else indented
 
 
 def _printable(line: str) -> str:

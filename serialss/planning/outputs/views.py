@@ -2,47 +2,50 @@
 
 from collections.abc import Iterable, Sequence
 
+import pandas as pd
 from IPython.display import HTML, display
 
 from serialss.model.tables import literal
 from serialss.planning.inputs import Reading
 from serialss.planning.outputs import sections, tables
 from serialss.planning.outputs import sentences as words
+from serialss.planning.outputs.remarks import failed
 from serialss.planning.outputs.sections import Section
+from serialss.planning.outputs.sheets import Row
 from serialss.planning.pairing import UNNAMED
 from serialss.planning.products import ProductPlan
 from serialss.planning.results import Plan
 from serialss.presentation.book import numbers
+
+MOST_ROWS = 20
+"""Of products, and of changes, on the page for a manager."""
+
+
+def show(*shown: Section, level: int = 4) -> None:
+    """Display sections, under headings of this `level`."""
+    for section in shown:
+        if section.title and section.title != UNNAMED:
+            display(HTML(f"<h{level}>{literal(section.title)}</h{level}>"))
+        if section.table:
+            display(HTML(_html(section.table)))
+            numbers(pd.DataFrame(section.table))
+        sentences(section.sentences)
+
+
+def _html(table: Sequence[Row]) -> str:
+    columns = []
+    for (heading, *cells), is_words in tables.written(table):
+        look = ' style="text-align: left"' if is_words else ""
+        figures = (f"<td{look}>{literal(cell)}</td>" for cell in cells)
+        columns.append([f"<th{look}>{literal(heading)}</th>", *figures])
+    head, *body = (f"<tr>{''.join(row)}</tr>" for row in zip(*columns, strict=True))
+    return f"<table><thead>{head}</thead><tbody>{''.join(body)}</tbody></table>"
 
 
 def sentences(items: Iterable[str]) -> None:
     """Display a list of plain sentences, if there are any."""
     if entries := "".join(f"<li>{literal(item)}</li>" for item in items):
         display(HTML(f"<ul>{entries}</ul>"))
-
-
-def _grid(rows: Sequence[list[str]], left: int = 1) -> None:
-    def row(cells: list[str], tag: str) -> str:
-        text = (f'<{tag} style="text-align: left">{literal(cell)}</{tag}>' for cell in cells[:left])
-        figures = (f"<{tag}>{literal(cell)}</{tag}>" for cell in cells[left:])
-        return f"<tr>{''.join((*text, *figures))}</tr>"
-
-    if rows:
-        body = "".join(row(cells, "td") for cells in rows[1:])
-        display(HTML(f"<table><thead>{row(rows[0], 'th')}</thead><tbody>{body}</tbody></table>"))
-
-
-def _show(shown: Iterable[Section], level: int = 4) -> None:
-    for section in shown:
-        if section.title and section.title != UNNAMED:
-            display(HTML(f"<h{level}>{literal(section.title)}</h{level}>"))
-        _grid(section.table, section.left)
-        sentences(section.sentences)
-
-
-def _of_stages(product: ProductPlan) -> None:
-    """Leave the product's unrounded figures in the report's data."""
-    numbers(Plan((product,), {}, ()).item_frame())
 
 
 def reading(read: Reading) -> None:
@@ -52,84 +55,53 @@ def reading(read: Reading) -> None:
 
 def what_was_read(plan: Plan) -> None:
     """Display the plan's notes, and the products that could not be planned."""
-    sentences([*plan.notes, *words.failed(plan.failures)])
-
-
-def warnings(plan: Plan) -> None:
-    """Display each kind of note on the products once, but for the doubts in the overview."""
-    sentences(words.once_each((p.product, n) for p in plan for n in p.notes if n not in p.doubts))
+    sentences([*plan.notes, *failed(plan.failures)])
 
 
 def overview(plan: Plan, level: int = 4) -> None:
     """Display the page for a manager: stock, service, the largest changes, doubts and calendar."""
-    _show(sections.overview(plan, 20), level)
-    numbers(plan.summary())
-
-
-def items(plan: Plan, most: int | None = None, level: int = 4) -> None:
-    """Display a row for each item, or for the `most` that cost most to hold."""
-    _show([sections.items(plan, most)], level)
-    numbers((plan.today or plan).item_frame())
-
-
-def service(plan: Plan) -> None:
-    """Display every product's fill rate, with its range and any backtest."""
-    _grid(tables.service((plan.today or plan).products, plan))
-    numbers(plan.summary())
+    show(*sections.overview(plan, MOST_ROWS), level=level)
 
 
 def changes(plan: Plan) -> None:
     """Display the changes that matter since the plan that was given as `since`."""
-    import pandas as pd
-
-    _show(sections.changes(plan.today or plan))
-    numbers(pd.DataFrame((plan.today or plan).changes))
-
-
-def details(product: ProductPlan, period: str | None = None, tried: Plan | None = None) -> None:
-    """Display all about one product, with its backtest in the plan `tried`."""
-    _show(sections.details(product, period, tried), 3)
-    _of_stages(product)
+    show(*sections.changes(plan.today or plan))
 
 
 def choices(plan: Plan, most: int = 8) -> None:
     """Display the forecast and model of the first `most` products, with reasons and warnings."""
     for each in plan.products[:most]:
-        _show([Section(each.product, sentences=[*words.basis(each, plan.period)[1:], *each.notes])])
+        show(Section(each.product, sentences=[*words.basis(each, plan.period)[1:], *each.notes]))
 
 
 def stages(product: ProductPlan) -> None:
     """Display what each stage should hold."""
-    _show([Section(product.product, tables.stages(product))])
-    _of_stages(product)
+    show(Section(product.product, tables.stages(product)))
 
 
 def starts(product: ProductPlan) -> None:
     """Display what each stage would start now, and what sets that, if today's stock is known."""
-    _grid(tables.starts(product), left=2)
-    _of_stages(product)
+    show(Section(table=tables.starts(product)))
 
 
 def erp(plan: Plan) -> None:
     """Display a row for each item of a plan that was made with `erp`."""
-    _grid(tables.erp(plan, plan.imports), left=2)
-    numbers(plan.erp_frame() if plan.erp else plan.item_frame())
+    show(Section(table=tables.erp(plan.imports)))
 
 
 def policies(product: ProductPlan, plan: Plan | None = None) -> None:
     """Display the product's plan beside its alternatives."""
-    _grid(tables.policies(product))
-    numbers(Plan((product,), {}, ()).summary())
+    show(Section(table=tables.policies(product)))
 
 
 def products(plan: Plan, most: int | None = None) -> None:
     """Display a row for each of the first `most` products, and the totals for all."""
-    _grid(tables.products(plan.products[:most]), left=3)
-    numbers(plan.summary())
-    sentences([*words.totals(plan), *words.backtested(plan)])
+    headings = "model", "forecast", "safety stock", "level", "cost", "promised", "in the backtest"
+    table = tables.products(plan.products[:most], plan, *headings)
+    show(Section("", table, [*words.totals(plan), *words.backtested(plan)]))
 
 
 def backtests(plan: Plan, most: int | None = None) -> None:
     """Display promised against achieved for the first `most` products."""
-    _grid(tables.backtests(plan.products[:most]))
-    numbers(plan.summary())
+    headings = "promised", "likely range", "in the backtest"
+    show(Section(table=tables.products(plan.products[:most], plan, *headings)))

@@ -57,22 +57,21 @@ def _write_xlsx(plan: "Plan", path: Path) -> None:
     import xlsxwriter
 
     tables = {
-        "Import": sheets.erp_rows(plan) if plan.erp else None,
+        "Import": sheets.erp_rows(plan) if plan.erp else [],
         "Stages": sheets.stage_rows(plan),
         "Products": sheets.product_rows(plan),
         "Notes": sheets.note_rows(plan),
         "Coming runs": sheets.coming_rows(plan),
         "Changes": sheets.change_rows(plan),
     }
-    for name, rows in tables.items():
-        if len(rows or ()) >= SHEET_ROWS:
-            raise ValueError(
-                f"the sheet {name} would have {len(rows or ()):,} rows under its header, and a "
-                f"workbook holds {SHEET_ROWS - 1:,}: write a .csv file, or use --json"
-            )
     buffer = BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         for name, rows in tables.items():
+            if len(rows) >= SHEET_ROWS:
+                raise ValueError(
+                    f"the sheet {name} would have {len(rows):,} rows under its header, and a "
+                    f"workbook holds {SHEET_ROWS - 1:,}: write a .csv file, or use --json"
+                )
             if rows:
                 _write_sheet(book, name, rows)
     path.write_bytes(buffer.getvalue())
