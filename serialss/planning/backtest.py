@@ -74,37 +74,21 @@ def fitted_periods(periods: int, holdout: float | None) -> int:
     return periods if holdout is None else periods - max(round(periods * holdout), 1)
 
 
-def replay_from(
-    line: Line,
-    levels: Array,
-    values: Array,
-    start: int,
-    promised: float,
-    *,
-    steps: int = 1,
-    seed: int = 0,
-) -> Backtest:
-    """`replay_together` for one product's line, whose `levels` are in finished units."""
-    whole = np.ones((1, line.stages))
-    return replay_together(line, levels, values[:, None], start, [promised], whole, steps, seed)[0]
-
-
-def replay_together(
+def replay(
     line: Line | Network,
     levels: Array,
     values: Array,
     start: int,
-    promised: Sequence[float],
+    promised: Array,
     shares: Array,
     steps: int = 1,
-    seed: int = 0,
 ) -> list[Backtest]:
     """Run `values`, a column for each end item, from period `start` on, under rows of `levels`.
 
     The line starts empty and runs on the last of the earlier periods until it is full, so it
     inherits neither a shortage nor an old surplus. An unknown period (NaN) is run at the recent
     mean, and not scored. A period is `steps` of the line's own, which share its demand equally.
-    Each end item bears its `shares` of the stages' costs. `seed` draws any yields and delays.
+    Each end item bears its `shares` of the stages' costs.
     """
     network = as_network(line)
     warm_up = math.ceil(periods_to_fill(line, levels[start].max()) / steps)
@@ -116,7 +100,7 @@ def replay_together(
     in_steps = np.repeat(demands / steps, steps, axis=0)
     in_steps = in_steps[:, 0] if isinstance(line, Line) else in_steps
     followed = as_sold(network, targets, demands)
-    run = flows(line, np.repeat(followed, steps, axis=0), in_steps, seed=seed)
+    run = flows(line, np.repeat(followed, steps, axis=0), in_steps)
     on_hand, shorts, backlogs = (
         each.reshape(len(periods), steps, -1)[warm_up:].sum(axis=1)
         for each in (at_period_ends(line, run.on_hand, steps), run.short, run.backlog)
@@ -131,7 +115,7 @@ def replay_together(
         backtests.append(
             Backtest(
                 start=start,
-                promised=promised[end],
+                promised=float(promised[end]),
                 fill_rate=max(float(1 - short.sum() / demand.sum()), 0.0) if demand.any() else None,
                 holding_cost=holding,
                 cost=holding + float(charges[scored].mean()),

@@ -3,9 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
+
+import numpy as np
 
 from serialss.model import Customers
+from serialss.model.demand import Array
 from serialss.planning.changes import Saved
 from serialss.planning.forecasting import Fit, Peers
 from serialss.planning.reading import History, Question, Series
@@ -48,6 +51,20 @@ class Task:
                 label = str(name)
             labels.append(f"{label} ({stage})" if label in labels else label)
         return labels
+
+    @cached_property
+    def places(self) -> list[int]:
+        """Where each product stands among the end items of the family's network."""
+        ends = list(self.family.ends.values())
+        in_order = [stage.name for stage in self.family.stages if stage.name in ends]
+        return [in_order.index(end) for end in ends]
+
+    def by_item(self, values: Array) -> Array:
+        """Each item's total over its stages, which are last: a part that is also sold has two."""
+        count, totals = len(self.family.items), np.array(values, dtype=float)
+        for shelf, item in enumerate(self.family.owners[count:], count):
+            totals[..., item] += totals[..., shelf]
+        return totals[..., :count]
 
 
 @dataclass(frozen=True, eq=False)

@@ -150,13 +150,10 @@ class ProductPlan:
 
         Its levels are those for the mean demand of `line`.
         """
-        if self.network_policy is None:
-            return Policy.from_safety_stocks(self.line, np.divide(self.safety_stocks, self.units))
-        if self.sizing is None:
-            return self.network_policy
-        levels = np.divide(self.network_policy.levels, self.units)
-        same = np.allclose(levels, self.sizing.policy.levels, rtol=1e-12)
-        return self.sizing.policy if same else Policy.from_levels(self.line, levels)
+        if self.sizing:
+            return self.sizing.policy
+        stocks = np.divide(self.safety_stocks, self.units)
+        return self.network_policy or Policy.from_safety_stocks(self.line, stocks)
 
     @property
     def start_now(self) -> tuple[float, ...] | None:

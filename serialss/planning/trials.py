@@ -9,10 +9,10 @@ import numpy as np
 from serialss.methods.solving import Solver
 from serialss.model import Line
 from serialss.model.demand import Array
-from serialss.planning.backtest import Backtest, overall, replay_from
+from serialss.planning.backtest import Backtest, overall, replay
+from serialss.planning.family.following import tidied
 from serialss.planning.forecasting.baselines import summed_errors
 from serialss.planning.forecasting.distributions import is_whole
-from serialss.planning.forecasting.levels import tidied
 from serialss.planning.results import Plan, ProductPlan
 
 HIGHEST_Z = 64.0
@@ -100,21 +100,23 @@ def thumb_at_equal_service(plan: Products, *, fixed: bool) -> Match:
 def _thumb_replay(product: ProductPlan, fixed: bool) -> Callable[[float], Backtest]:
     if product.backtest is None or product.history is None or product.sizing is None:
         raise ValueError("the plan has no backtest: make it with a holdout")
-    line, values, start = product.line, product.history.values, product.backtest.start
+    line, values, start = product.sizing.line, product.history.values, product.backtest.start
     horizons, known = product.horizons, values[:start][values[:start] >= 0]
     expected, whole = product.outlook, is_whole(known) and (fixed or product.sizing.whole)
     sds = product.sizing.spreads[:, horizons.argmax()] / math.sqrt(horizons.max())
     if fixed:
         expected = np.outer(np.full(len(expected), known.mean()), horizons)
         sds = np.full(len(expected), known.std(ddof=min(len(known) - 1, 1)))
-    assert isinstance(line, Line)  # Only a product on a line of its own has a sizing.
     cover = np.add(line.lead_times, line.intervals) / product.steps
     per_z = np.outer(sds, line.cumulative(np.sqrt(cover)))
     if not fixed:  # While there is no error to multiply, the rule holds what the plan does.
         expected = np.where(sds[:, None] > 0, expected, product.sizing.rows)
 
-    def replay(z: float) -> Backtest:
-        levels = tidied(line, expected + z * per_z, whole)
-        return replay_from(line, levels, values, start, product.fill_rate, steps=product.steps)
+    units, promised = np.array(line.units), np.array([product.fill_rate])
+    all_its_own = np.ones((1, line.stages))
 
-    return replay
+    def replayed(z: float) -> Backtest:
+        levels = tidied(line.network, (expected + z * per_z) * units, units * whole) / units
+        return replay(line, levels, values[:, None], start, promised, all_its_own, product.steps)[0]
+
+    return replayed

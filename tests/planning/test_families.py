@@ -11,9 +11,9 @@ import pytest
 
 import serialss as ss
 from serialss.planning import History, InputError, Series, plan
-from serialss.planning.backtest import replay_together
+from serialss.planning.backtest import replay
 from serialss.planning.changes import read_saved
-from serialss.planning.family import following
+from serialss.planning.family import copula
 from serialss.planning.outputs import sentences, text
 from serialss.planning.surplus import past_surplus
 
@@ -106,7 +106,7 @@ def test_a_backtest_supplies_one_product_after_anothers_level_has_fallen():
     own = np.tile(network.covers + 5, (41, 1))
     own[:22, 0] += 1000
     levels, sales = network.cumulative(own), np.full((40, 2), 10.0)
-    replays = replay_together(network, levels, sales, 20, [1, 1], np.full((2, 4), 0.5))
+    replays = replay(network, levels, sales, 20, [1, 1], np.full((2, 4), 0.5))
     assert replays[0].on_hand[-1, 0] > 500
     assert [each.fill_rate for each in replays] == pytest.approx([1, 1])
 
@@ -145,7 +145,7 @@ def test_errors_that_move_together_are_not_pooled_away(motors):
 def test_skewed_demands_get_the_correlation_that_was_asked_for():
     demands = [ss.Gamma(1, 3), ss.Poisson(0.2), ss.Normal(0, 0)]
     asked = np.array([[1, 0.5, 0], [0.5, 1, 0], [0, 0, 1]])
-    paths = following.correlated(demands, asked, 5).reshape(-1, 3)
+    paths = copula.correlated(demands, asked, 5).reshape(-1, 3)
     assert np.corrcoef(paths[:, :2].T)[0, 1] == pytest.approx(0.5, abs=0.04)
     assert paths.mean(axis=0) == pytest.approx([1, 0.2, 0], rel=0.03)
 

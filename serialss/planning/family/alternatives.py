@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from serialss.methods.baselines import rule_of_thumb
 from serialss.methods.paper.algorithm import heuristic
-from serialss.model import Line, Network, Normal
+from serialss.model import Line, Normal
 from serialss.model.demand import Array
 from serialss.planning.family.pricing import Outcome, Pricer
 
@@ -32,14 +32,14 @@ class Compared:
 
 
 def alternatives(
-    pricer: Pricer, planned: Outcome, today: Array | None, line: Line | Network
+    pricer: Pricer, planned: Outcome, today: Array | None, line: Line | None
 ) -> dict[str, Compared]:
     """The policies "yours", if there are safety stocks `today`, "rule of thumb" and "algorithm".
 
     On a `line` the last is the paper's own; on a network, the best stocks of finished goods alone.
     """
     policies = {} if today is None else {"yours": pricer.levels(today)}
-    policies["rule of thumb"] = pricer.rounded_up(_rule_of_thumb(pricer, line))
+    policies["rule of thumb"] = pricer.rounded_up(_rule_of_thumb(pricer))
     policies["algorithm"] = pricer.rounded_up(_algorithm(pricer, line))
     return {
         name: _compared(pricer, planned, pricer.outcome(levels), tuned=name != "yours")
@@ -47,7 +47,7 @@ def alternatives(
     }
 
 
-def _rule_of_thumb(pricer: Pricer, line: Line | Network) -> Array:
+def _rule_of_thumb(pricer: Pricer) -> Array:
     network = pricer.network
     spreads = np.array(rule_of_thumb(network, z=1).safety_stocks)
     if not np.isnan(pricer.targets).all():
@@ -63,9 +63,9 @@ def _rule_of_thumb(pricer: Pricer, line: Line | Network) -> Array:
     return pricer.levels(np.mean(zs) * spreads)
 
 
-def _algorithm(pricer: Pricer, line: Line | Network) -> Array:
+def _algorithm(pricer: Pricer, line: Line | None) -> Array:
     network = pricer.network
-    if isinstance(line, Network):
+    if line is None:
         return np.array(pricer.solver.optimum(finished_goods_only=True).levels)
     if np.isnan(pricer.targets[0]):
         return np.asarray(heuristic(line).levels * network.usage[0])

@@ -1,7 +1,8 @@
 """What a policy costs on a family's network: a period at a time, and product by product."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -16,11 +17,19 @@ _SAMPLED = 400
 """The periods over which stock at the end of a period is compared with that at every step."""
 
 
+def in_grains(
+    values: Array, grains: Array | float, rounding: Callable[[Array], Array], slack: float = 0.0
+) -> Array:
+    """`values`, less `slack`, rounded to multiples of their `grains`; unchanged where that is 0."""
+    grain = np.where(grains, grains, 1.0)
+    return np.where(grains, rounding(values / grain - slack) * grain + 0.0, values)
+
+
 @dataclass(frozen=True, eq=False)
 class Outcome:
     """A policy's `levels` and average `stock` by stage; and by end item, its service and costs.
 
-    `error` is the standard error of the holding cost, as a share of it; 0 if that is exact.
+    `performance` is what they come from, with its costs for a step of the network.
     """
 
     levels: Array
@@ -29,7 +38,13 @@ class Outcome:
     cycle_services: Array
     holding_costs: Array
     costs: Array
-    error: float
+    performance: Performance
+
+    @property
+    def holding_errors(self) -> Array:
+        """The standard errors of the holding costs; 0 if they are exact."""
+        whole = self.performance
+        return self.holding_costs * whole.holding_cost_stderr / (whole.holding_cost or 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +62,7 @@ class Pricer:
     nonnegative: bool
     grains: Array
     paths: Array | None = None
+    _known: dict[tuple[float, ...], Performance] = field(default_factory=dict, init=False)
 
     @cached_property
     def solver(self) -> Solver:
@@ -65,10 +81,15 @@ class Pricer:
         used = np.where(used.any(axis=0), used, usage)
         return used / used.sum(axis=0)
 
+    @cached_property
+    def capacities(self) -> Array:
+        """The good units that each stage can make in a period."""
+        column = self.network.column
+        return column("largest_run") * column("yield_rate") / column("interval") * self.steps
+
     def rounded_up(self, levels: Array) -> Array:
         """`levels` in whole grains."""
-        grains = np.where(self.grains > 0, self.grains, 1.0)
-        return np.where(self.grains > 0, np.ceil(levels / grains - 1e-9) * grains + 0.0, levels)
+        return in_grains(levels, self.grains, np.ceil, 1e-9)
 
     def levels(self, safety_stocks: Array) -> Array:
         """The levels of these safety stocks. A negative one takes a level no lower than zero."""
@@ -87,7 +108,7 @@ class Pricer:
             asked = {name: each.replace(fill_rate=rate) for (name, each), rate in pairs}
             solver = Solver(Network(self.network.stages, asked), demands=self.paths)
         best = solver.optimum(None if len(rates) > 1 else rates[0], nonnegative=self.nonnegative)
-        return self.priced(np.array(best.levels), solver.performance(best.levels))
+        return self._priced(np.array(best.levels), solver.performance(best.levels))
 
     def fill_rates(self, levels: Array) -> Array:
         """Each end item's fill rate under `levels`."""
@@ -95,28 +116,19 @@ class Pricer:
 
     def outcome(self, levels: Array) -> Outcome:
         """All that `levels` cost and deliver."""
-        return self.priced(levels, self._performance(levels))
+        return self._priced(levels, self._performance(levels))
 
-    def priced(self, levels: Array, result: Performance, units: Array | float = 1.0) -> Outcome:
-        """The outcome of `levels`, from a `result` that counts stock in sets of so many `units`."""
+    def _priced(self, levels: Array, result: Performance) -> Outcome:
         network = self.network
-        stock = np.maximum(np.multiply(result.on_hand, units) - self._within_periods(levels), 0.0)
+        stock = np.maximum(np.array(result.on_hand) - self._within_periods(levels), 0.0)
         holding = self.shares @ (network.column("holding_cost") * stock) * self.steps
-        rates, services = np.array([result.fill_rate]), np.array([result.cycle_service])
-        if len(network.ends) > 1:
-            rates, services = (
-                np.array(list(each.values())) for each in (result.fill_rates, result.cycle_services)
-            )
+        rates = np.array(list(result.fill_rates.values()))
+        services = np.array(list(result.cycle_services.values()))
         prices = [each.shortage_cost + each.backorder_cost for each in network.customers.values()]
         blame = (1 - rates) * network.means[list(network.ends)] * prices + 1e-300
         charges = (result.shortage_cost + result.backorder_cost) * (blame / blame.sum())
-        error = getattr(result, "holding_cost_stderr", 0.0) / (result.holding_cost or 1)
         costs = holding + charges * self.steps
-        return Outcome(levels, stock, rates, services, holding, costs, error)
-
-    @cached_property
-    def _known(self) -> dict[tuple[float, ...], Performance]:
-        return {}
+        return Outcome(levels, stock, rates, services, holding, costs, result)
 
     def _performance(self, levels: Array) -> Performance:
         if (key := tuple(levels.tolist())) not in self._known:

@@ -7,7 +7,6 @@ import numpy as np
 from serialss.methods.simulation import next_runs
 from serialss.model.demand import Array
 from serialss.planning.family.pricing import Pricer
-from serialss.planning.family.sizing import places
 from serialss.planning.items import Start
 from serialss.planning.pairing import Task
 from serialss.planning.surplus import past_surplus
@@ -21,7 +20,7 @@ def starts(task: Task, pricer: Pricer, levels: Array) -> list[Start] | None:
     family, network = task.family, pricer.network
     if (stock := family.stock) is None:
         return None
-    owed = [owes for _, owes in sorted(zip(places(task, network), stock.backlog, strict=True))]
+    owed = [owes for _, owes in sorted(zip(task.places, stock.backlog, strict=True))]
     runs = next_runs(network, levels, stock.on_hand, stock.on_order, owed)
     if len(network.ends) > 1:
         # What is left of a lot is no surplus: the levels were chosen with it.
@@ -39,7 +38,9 @@ def starts(task: Task, pricer: Pricer, levels: Array) -> list[Start] | None:
                 limit = "level"
         elif limit == "supply" and pricer.grains[index] and not stage.batch:
             quantity = math.floor(quantity)
-        figures = (float(round(x, 9)) + 0.0 for x in (quantity, run.position, needed))
+        quantity, position, needed = (
+            float(round(figure, 9)) + 0.0 for figure in (quantity, run.position, needed)
+        )
         lacking = tuple(family.items[j - 1].label for j in run.short_of)
-        found.append(Start(*figures, limit, lacking))  # type: ignore[call-arg, arg-type]
+        found.append(Start(quantity, position, needed, limit, lacking))
     return found

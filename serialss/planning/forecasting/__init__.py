@@ -1,8 +1,7 @@
-"""From histories to levels: forecast, measure the errors, and size each echelon from them.
+"""From histories to forecasts, with the spread of their errors over any horizon.
 
 `survey` looks once across a file, for what its products can borrow from each other. `foresee` then
-forecasts one product, and `size` plans it on a line. Whatever is decided for a period uses no
-demand from that period on.
+forecasts one product. Whatever is decided for a period uses no demand from that period on.
 """
 
 from serialss.planning.forecasting.adaptive import Peers
@@ -10,19 +9,18 @@ from serialss.planning.forecasting.baselines import Fit, given
 from serialss.planning.forecasting.correlation import correlations
 from serialss.planning.forecasting.distributions import MODELS, family_name, from_moments
 from serialss.planning.forecasting.distributions import build as build_demand
-from serialss.planning.forecasting.equal_risk import same_risk
 from serialss.planning.forecasting.forecast import Forecast, foresee
+from serialss.planning.forecasting.naming import named
 from serialss.planning.forecasting.pooling import survey
 from serialss.planning.forecasting.sentences import choices, distrusted, outlook_sentences
-from serialss.planning.forecasting.settings import FORECASTS, Job, Settings
-from serialss.planning.forecasting.sizing import Sizing, size
+from serialss.planning.forecasting.settings import FORECASTS, Settings
+from serialss.planning.forecasting.sizing import Sizing
 
 __all__ = [
     "FORECASTS",
     "MODELS",
     "Fit",
     "Forecast",
-    "Job",
     "Peers",
     "Settings",
     "Sizing",
@@ -34,8 +32,7 @@ __all__ = [
     "foresee",
     "from_moments",
     "given",
+    "named",
     "outlook_sentences",
-    "same_risk",
-    "size",
     "survey",
 ]

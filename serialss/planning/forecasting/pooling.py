@@ -17,7 +17,7 @@ from serialss.planning.forecasting.baselines import Fit
 from serialss.planning.forecasting.equal_risk import short_by
 from serialss.planning.forecasting.forecast import Forecast, foresee
 from serialss.planning.forecasting.rolling import coming, ramp, totals
-from serialss.planning.forecasting.settings import Job, Settings
+from serialss.planning.forecasting.settings import Settings
 from serialss.planning.reading import Series
 
 SAMPLE = 400
@@ -35,11 +35,10 @@ GAIN, INERTIA = 40, 60
 """Errors widen by `GAIN` times the mean shortfall, with `INERTIA` more products that had none."""
 
 
-def survey(jobs: Sequence[Job | Series | Fit], settings: Settings) -> tuple[list[Peers], list[str]]:
+def survey(sources: Sequence[Series | Fit], settings: Settings) -> tuple[list[Peers], list[str]]:
     """What each product may borrow from the others, and what to tell the planner about it."""
-    sources = (job.source if isinstance(job, Job) else job for job in jobs)
     histories = {index: each for index, each in enumerate(sources) if isinstance(each, Series)}
-    found = [Peers()] * len(jobs)
+    found = [Peers()] * len(sources)
     if settings.is_plain or len(histories) < 2:
         return found, []
     days = [(each.start or 0) + settings.fitted(each) for each in histories.values()]

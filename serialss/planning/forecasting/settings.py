@@ -1,17 +1,10 @@
-"""What the forecasting is asked: settings for the whole file, and a job for each product."""
+"""What the forecasting is asked, for the whole file."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from numbers import Integral
 
-import numpy as np
-
-from serialss.model import Demand, Line, Normal
 from serialss.model.checks import number
-from serialss.model.demand import Array
 from serialss.planning.backtest import fitted_periods
-from serialss.planning.forecasting.baselines import Fit
 from serialss.planning.forecasting.distributions import MODELS
 from serialss.planning.reading import Series
 
@@ -61,30 +54,3 @@ class Settings:
     def fitted(self, series: Series) -> int:
         """How many of the periods of `series` the plan may see."""
         return fitted_periods(len(series.values), self.holdout)
-
-
-@dataclass(frozen=True, eq=False)
-class Job:
-    """One product.
-
-    Attributes:
-        source: its history, or a demand that is given.
-        build: makes its line, with the charges for shortages, from a demand per period.
-        fill_rate: the one to reach, or None for the least cost.
-        steps: how many of the line's steps of time make a period of the history.
-    """
-
-    source: Series | Fit
-    build: Callable[[Demand], Line]
-    fill_rate: float | None = None
-    steps: int = 1
-
-    @cached_property
-    def line(self) -> Line:
-        """Its line with no demand, for whatever does not depend on the demand."""
-        return self.build(Normal(0, 0))
-
-    @property
-    def horizons(self) -> Array:
-        """The periods of demand that each stage's level covers. They may be fractions."""
-        return np.array(self.line.horizons) / self.steps
