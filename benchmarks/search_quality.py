@@ -16,7 +16,7 @@ import serialss as ss
 from serialss.methods.simulation import simulate_many
 from serialss.methods.simulation.engine import Engine
 from serialss.methods.simulation.layout import HELD, OVERDUE, SHORT, Layout
-from serialss.methods.simulation.luck import Draws, Luck
+from serialss.methods.simulation.sample_paths import Draws, Streams
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from tests.support.networks import random_network
@@ -35,14 +35,14 @@ def costs(levels: np.ndarray, layout: Layout, draws: Draws) -> np.ndarray:
 
 def long_search(network: ss.Network) -> ss.Policy:
     layout, count = Layout(network), len(network.stages)
-    luck, rng = Luck(layout, [1], 1), np.random.default_rng(0)
+    streams, rng = Streams(layout, [1], 1), np.random.default_rng(0)
     risks = 5 * np.sqrt(layout.variances * layout.memory) + 4 * layout.means + layout.lots
     low, high = np.zeros(count), layout.nominal + risks + network.behind(layout.lots)
     for periods, generations in ((4_000, 40 * count), (50_000, 8 * count)):
         found = differential_evolution(
             costs,
             list(zip(low, high, strict=True)),
-            args=(layout, luck.draw(0, luck.demands(periods))),
+            args=(layout, streams.draw(0, streams.demands(periods))),
             maxiter=generations,
             init=rng.uniform(low, high, (32, count)),
             tol=1e-4,

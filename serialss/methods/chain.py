@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from serialss.methods.scope import require_supported, supports
+from serialss.methods.scope import require_supported
 from serialss.model import Demand, Line, Network, Policy
+from serialss.model.demand import Array
 from serialss.model.line import as_network
 
 
@@ -49,12 +50,18 @@ class Chain(NamedTuple):
         network = as_network(model)
         order, [customers] = list(network.order), network.customers.values()
         units = network.usage[0, order]
-        columns = network.column("interval"), network.column("lead_time"), network.waits
-        intervals, leads, waits, exposures = (
-            tuple(round(column[i]) for i in order) for column in (*columns, network.exposures)
-        )
+
+        def periods(column: Sequence[float] | Array) -> tuple[int, ...]:
+            return tuple(round(column[i]) for i in order)
+
         return Chain(
-            *(model, order, tuple(units.tolist()), intervals, leads, waits, exposures),
+            model,
+            order,
+            tuple(units.tolist()),
+            periods(network.column("interval")),
+            periods(network.column("lead_time")),
+            periods(network.waits),
+            periods(network.exposures),
             tuple((network.column("holding_cost")[order] * units).tolist()),
             *(customers.demand, customers.shortage_cost, customers.backorder_cost),
             *(customers.delivery_time, network.loads[order[-1]]),
@@ -74,9 +81,8 @@ class Chain(NamedTuple):
         """What the waits of the first `stages` cost to hold, whatever the levels."""
         if not any(self.waits):
             return 0.0
-        return (
-            float(np.dot(self.holding_costs[:stages], self.waits[:stages])) * self.demand.expected
-        )
+        cost = float(np.dot(self.holding_costs[:stages], self.waits[:stages]))
+        return cost * self.demand.expected
 
     def finished(self, levels: Sequence[float]) -> Sequence[float]:
         """The model's levels, in this chain's order and units."""
@@ -104,13 +110,6 @@ class Chain(NamedTuple):
             policy,
             levels=self.own(policy.levels),
             safety_stocks=self.own(policy.safety_stocks),
-            multipliers=tuple(
-                k for _, k in sorted(zip(self.order, policy.multipliers, strict=True))
-            ),
+            multipliers=tuple(policy.multipliers[i] for i in np.argsort(self.order)),
             names=self.model.names,
         )
-
-
-def chain_for(method: str, model: Line | Network) -> Chain | None:
-    """The chain that `model` is, if `method` supports it."""
-    return Chain.of(model) if supports(method, model) else None

@@ -50,22 +50,30 @@ def compare_many(lines: Iterable[Line]) -> list[dict[str, Outcome]]:
 
 
 def _compare(solver: Solver, fill_rate: float | None, z: float | None) -> dict[str, Outcome]:
-    model, best = solver.line, solver.optimum(fill_rate)
+    best = solver.optimum(fill_rate)
+    others = list(baselines(solver, best, fill_rate, z).items())
+    policies = [*others[:2], ("optimum", best), *others[2:]]
+    return {name: Outcome(p, solver.performance(p.levels)) for name, p in policies}
+
+
+def baselines(
+    solver: Solver, best: Policy, fill_rate: float | None = None, z: float | None = None
+) -> dict[str, Policy]:
+    """The policies that `compare` sets beside the `best` one."""
+    model = solver.line
     policies = {
         "algorithm": _algorithm(model, best),
         "finished goods only": solver.optimum(fill_rate, finished_goods_only=True),
-        "optimum": best,
     }
     if model.has_options:
-        naive = Solver(model.without_options()).optimum(fill_rate)
-        if isinstance(model, Line):
-            policies["ignoring the options"] = Policy.from_levels(model, naive.levels)
-        else:  # Scrap raises the need for parts, as it does on a line.
-            scale = model.means / np.maximum(model.without_options().means, 1e-300)
-            policies["ignoring the options"] = Policy.from_levels(model, naive.levels * scale)
+        plain = model.without_options()
+        levels = np.array(Solver(plain).optimum(fill_rate).levels)
+        if isinstance(model, Network) and isinstance(plain, Network):
+            levels *= model.means / np.maximum(plain.means, 1e-300)  # Scrap raises the need.
+        policies["ignoring the options"] = Policy.from_levels(model, levels)
     if z is not None or isinstance(model, Network) or not model.is_ideal:
         policies["guaranteed service"] = guaranteed_policy(model, USUAL_Z if z is None else z)
-    return {name: Outcome(p, solver.performance(p.levels)) for name, p in policies.items()}
+    return policies
 
 
 def _algorithm(model: Line | Network, best: Policy) -> Policy:
@@ -91,6 +99,6 @@ def _algorithm(model: Line | Network, best: Policy) -> Policy:
 
 
 def _priced(line: Line, price: float | None) -> Line:
-    return (
-        line if price is None else line.replace(shortage_cost=min(price, 1e300), backorder_cost=0)
-    )
+    if price is None:
+        return line
+    return line.replace(shortage_cost=min(price, 1e300), backorder_cost=0)

@@ -68,7 +68,7 @@ def choose_cycles(
     the default is twice the longest interval of the power-of-two schedule, and at least 8.
     """
     require_supported(line, "choose_cycles")
-    setups = per_stage(setup_costs, "setup cost", line.stages)
+    setups = per_stage(setup_costs, "setup cost", line.labels)
     limit = LONGEST if max_interval is None else whole(max_interval, "max_interval", least=1)
     classic = _power_of_two(line, setups, limit)
     if max_interval is None:

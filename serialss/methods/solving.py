@@ -6,15 +6,15 @@ from itertools import pairwise
 
 from numpy.typing import ArrayLike
 
-from serialss.methods.chain import chain_for
+from serialss.methods.chain import Chain
 from serialss.methods.exact.evaluation import performance
 from serialss.methods.exact.optimum import optimum
 from serialss.methods.exact.resolution import MOST_STAGES, lattice_for
-from serialss.methods.questions import checked_target
+from serialss.methods.scope import checked_target, supports
 from serialss.methods.search import SearchedPolicy, searched_policy
 from serialss.methods.simulation.layout import Layout
-from serialss.methods.simulation.paths import checked_paths
-from serialss.methods.simulation.sampling import PRECISION, estimate
+from serialss.methods.simulation.replications import estimate
+from serialss.methods.simulation.sample_paths import checked_paths
 from serialss.model import Line, Network, Performance, Policy
 from serialss.model.cautions import caution
 from serialss.model.checks import few
@@ -32,13 +32,10 @@ class Solver:
         self.line = line
         self.paths = None if demands is None else checked_paths(as_network(line), demands)
         long = isinstance(line, Network) and len(line.stages) > MOST_STAGES
-        self.chain = None if long or demands is not None else chain_for("the exact method", line)
+        self.exact = demands is None and not long and supports("the exact method", line)
+        self.chain = Chain.of(line) if self.exact else None
         self.lattice = lattice_for(self.chain) if self.chain else None
         self._priced: dict[tuple[float, ...], Performance] = {}
-
-    @property
-    def exact(self) -> bool:
-        return self.chain is not None
 
     @cached_property
     def layout(self) -> Layout:
@@ -65,12 +62,12 @@ class Solver:
         self._priced[policy.levels] = policy.performance
         return policy
 
-    def performance(self, levels: Sequence[float], precision: float = PRECISION) -> Performance:
-        """`evaluate`. A simulation stops at a standard error of `precision` times the cost."""
+    def performance(self, levels: Sequence[float]) -> Performance:
+        """`evaluate`, without its warnings."""
         if self.chain and self.lattice:
             return performance(self.chain, self.lattice, self.chain.finished(levels))
         known = self._priced.get(tuple(levels))
-        return known or estimate(self.line, self.layout, own_levels(self.line, levels), precision)
+        return known or estimate(self.line, self.layout, own_levels(self.line, levels))
 
 
 def evaluate(line: Line | Network, policy: Policy) -> Performance:
@@ -134,10 +131,10 @@ def optimize(
 def warn_of_part_lots(model: Line | Network, result: Performance) -> None:
     """Tell the user if a stage mostly starts less than its lot size."""
     shares = zip(model.labels, getattr(result, "part_lots", ()), strict=False)
-    if found := [f"{which} ({share:.0%})" for which, share in shares if share > 0.5]:
+    if found := [f"{which} in {share:.0%} of runs" for which, share in shares if share > 0.5]:
         caution(
-            f"most runs are part lots at {few(found)}, since too few parts or too little capacity "
-            "cut them short, so the lot size is evaded: give whole_lots=True if it must hold"
+            f"too few parts or too little capacity make part lots at {few(found)}, so the lot size "
+            "is evaded: give whole_lots=True if it must hold"
         )
 
 

@@ -36,9 +36,8 @@ class FrozenDict(dict[Any, Any]):
 
 def number(value: Any, what: str, *, signed: bool = False) -> float:
     """Return `value` as a finite float, which must not be negative unless `signed`."""
-    if type(value) not in (float, int) and (  # The plain types are much the quickest to tell.
-        isinstance(value, bool) or not isinstance(value, Real | Decimal)
-    ):
+    plain = type(value) in (float, int)  # These are much the quickest to tell.
+    if not plain and (isinstance(value, bool) or not isinstance(value, Real | Decimal)):
         raise ValueError(f"{what}, {value!r}, is not a number: give one such as 1 or 2.5")
     result = float(value)
     if not math.isfinite(result):
@@ -105,6 +104,11 @@ def generator(seed: Seed) -> np.random.Generator:
     return np.random.default_rng(seed if given else whole(seed, "seed"))
 
 
+def whole_seed(seed: Seed) -> int:
+    """A whole number drawn from `seed`, from which several streams can start again and again."""
+    return int(generator(seed).integers(2**63))
+
+
 def listed(values: Any, what: str, *, stages: int | None = None) -> tuple[Any, ...]:
     """Return `values` as a tuple, of one entry a stage if `stages` is given."""
     unordered = isinstance(values, str | bytes | Mapping | Set)
@@ -112,11 +116,9 @@ def listed(values: Any, what: str, *, stages: int | None = None) -> tuple[Any, .
         raise ValueError(f"{what}, {values!r}, is not a list: give one, such as (1, 2) or (1,)")
     result = tuple(values)
     if stages is not None and len(result) != stages:
-        fault = (
-            f"stage {len(result) + 1} has none"
-            if len(result) < stages
-            else f"there is no stage {stages + 1}"
-        )
+        fault = f"there is no stage {stages + 1}"
+        if len(result) < stages:
+            fault = f"stage {len(result) + 1} has none"
         raise ValueError(
             f"{what} has length {len(result)} but the line has {stages} stage(s), so {fault}: "
             "give one value for each stage, in the order of the stages"
@@ -125,11 +127,9 @@ def listed(values: Any, what: str, *, stages: int | None = None) -> tuple[Any, .
 
 
 def per_stage(
-    values: Any, noun: str, stages: int | Sequence[str], *, signed: bool = False
+    values: Any, noun: str, labels: Sequence[str], *, signed: bool = False
 ) -> tuple[float, ...]:
-    """Return a finite `noun` for each of the `stages`, which are a count or their labels."""
-    labels = [f"stage {i + 1}" for i in range(stages)] if isinstance(stages, int) else stages
-    pairs = zip(
-        labels, listed(values, f"{noun.replace(' ', '_')}s", stages=len(labels)), strict=True
-    )
+    """Return a finite `noun` for each of the stages that have these `labels`."""
+    given = listed(values, f"{noun.replace(' ', '_')}s", stages=len(labels))
+    pairs = zip(labels, given, strict=True)
     return tuple(number(value, f"{stage}'s {noun}", signed=signed) for stage, value in pairs)

@@ -5,7 +5,6 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Real
 from os import PathLike
 from typing import Any
 
@@ -19,8 +18,8 @@ from serialss.model.demand import Array, Demand
 from serialss.model.network import Network
 from serialss.model.scipy_demand import as_demand
 from serialss.model.stage import Stage
-from serialss.model.structure import checked_stages
-from serialss.model.tables import figure, option_rows, stage_table, timetable
+from serialss.model.structure import checked_stages, feeds_option
+from serialss.model.tables import figure, stage_rows, stage_table
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -70,9 +69,8 @@ class Line:
             names = tuple(map(str, listed(names, "names", stages=stages)))
         vars(self).update(names=names, options=options, intervals=entries)
         labels = self.labels
-        cycles = [
-            whole(v, f"{s}'s interval", least=1) for s, v in zip(labels, entries, strict=True)
-        ]
+        pairs = zip(labels, entries, strict=True)
+        cycles = [whole(interval, f"{stage}'s interval", least=1) for stage, interval in pairs]
         for stage, interval, p in zip(labels[1:], cycles[1:], self.feeds[1:], strict=True):
             order = " (lists start at the finished product)" if interval < cycles[p - 1] else ""
             check_nested(stage, interval, labels[p - 1], cycles[p - 1], order)
@@ -98,7 +96,8 @@ class Line:
         """The line of these stages, from the finished product upstream."""
         given = checked_stages(stages)
         names = [f"Stage {i}" if s.name is None else s.name for i, s in enumerate(given, 1)]
-        options = [FrozenDict(s.options | _feeds(i, s, names)) for i, s in enumerate(given, 1)]
+        numbered = enumerate(given, 1)
+        options = [FrozenDict(s.options | feeds_option(i, s, names)) for i, s in numbered]
         return Line(
             [stage.interval for stage in given],
             [stage.lead_time for stage in given],
@@ -121,22 +120,30 @@ class Line:
         )
 
     @cached_property
+    def _unique_names(self) -> tuple[str, ...]:
+        names = self.names or tuple(f"Stage {i}" for i in range(1, self.stages + 1))
+        if len(set(names)) == len(names):
+            return names
+        return tuple(f"{name} ({i})" for i, name in enumerate(names, 1))
+
+    @cached_property
+    def customers(self) -> Mapping[str, Customers]:
+        """The demand and the charges, by the name of the one end item, as a `Network` has them."""
+        customers = Customers(self.demand, self.shortage_cost, self.backorder_cost)
+        return FrozenDict({self._unique_names[0]: customers})
+
+    @cached_property
     def network(self) -> Network:
         """The same stages, customers and calendar, as the general model has them."""
-        names = list(self.names or (f"Stage {i}" for i in range(1, self.stages + 1)))
-        if len(set(names)) < len(names):
-            names = [f"{name} ({i})" for i, name in enumerate(names, 1)]
+        names = self._unique_names
         uses: list[dict[str, float]] = [{} for _ in names]
         for name, p in zip(names[1:], self.feeds[1:], strict=True):
             uses[p - 1][name] = 1
         columns = zip(self.to_stages(), names, uses, strict=True)
-        stages = [
-            stage.replace(name=name, uses=parts, feeds=None) for stage, name, parts in columns
-        ]
+        stages = [s.replace(name=name, uses=parts, feeds=None) for s, name, parts in columns]
         if self._starts_upstream and (first := self.offsets[0] % self.cycle):
             stages[0] = stages[0].replace(first_run=first)
-        customers = Customers(self.demand, self.shortage_cost, self.backorder_cost)
-        return Network(stages, {names[0]: customers}, labels=self.labels)
+        return Network(stages, self.customers, labels=self.labels)
 
     def to_network(self, **customers: Any) -> Network:
         """This line as a `Network`, with any keywords of `Customers` changed.
@@ -147,9 +154,7 @@ class Line:
 
     def to_dict(self) -> dict[str, Any]:
         """All of the line, as plain values for `json.dump`, with the format's version."""
-        return storage.written_line(
-            self.to_stages(), self.demand, self.shortage_cost, self.backorder_cost
-        )
+        return storage.written_line(self.to_stages(), *self.customers.values())
 
     @staticmethod
     def from_dict(saved: Mapping[str, Any]) -> "Line":
@@ -162,10 +167,8 @@ class Line:
 
     def with_stage(self, stage: int, **changes: Any) -> "Line":
         """A copy with one stage changed, such as `line.with_stage(2, capacity=420)`."""
-        if whole(stage, "stage", least=1) > self.stages:
-            raise ValueError(f"there is no stage {stage}: give 1 to {self.stages}")
-        stages = list(self.to_stages())
-        stages[stage - 1] = stages[stage - 1].replace(**changes)
+        stages, index = list(self.to_stages()), self.index(stage)
+        stages[index] = stages[index].replace(**changes)
         return self._rebuilt(stages)
 
     def without_options(self) -> "Line":
@@ -182,6 +185,12 @@ class Line:
     def stages(self) -> int:
         """The number of stages, N."""
         return len(self.intervals)
+
+    def index(self, stage: int) -> int:
+        """Where the stage of this number stands in every result."""
+        if whole(stage, "stage", least=1) > self.stages:
+            raise ValueError(f"there is no stage {stage}: give 1 to {self.stages}")
+        return int(stage) - 1
 
     @cached_property
     def labels(self) -> tuple[str, ...]:
@@ -209,12 +218,22 @@ class Line:
         """Whether this is the paper's line: a chain with no options."""
         return not self.options
 
-    @property
+    @cached_property
     def exposures(self) -> tuple[int, ...]:
         """The periods of uncertain demand that each stage covers: n_i = T_i + L_i − T_p."""
         cycles = (0, *self.intervals)
         steps = zip(self.intervals, self.lead_times, self.feeds, strict=True)
         return tuple(interval + lead - cycles[p] for interval, lead, p in steps)
+
+    @property
+    def covers(self) -> Array:
+        """The mean demand over each stage's exposure."""
+        return np.multiply(self.exposures, self.demand.mean)
+
+    @property
+    def sds(self) -> Array:
+        """The s.d. of the demand that reaches each stage, in finished units."""
+        return np.full(self.stages, self.demand.sd)
 
     @property
     def horizons(self) -> tuple[int, ...]:
@@ -267,11 +286,15 @@ class Line:
             sums[..., index] += sums[..., p - 1]
         return sums
 
+    def behind(self, values: ArrayLike) -> Array:
+        """For each stage, the value of the one that it feeds; 0 for stage 1."""
+        found = np.asarray(values, dtype=float)[..., [p - 1 for p in self.feeds]]
+        found[..., 0] = 0.0
+        return found
+
     def increments(self, values: ArrayLike) -> Array:
         """Each stage's value less that of the stage it feeds: the inverse of `cumulative`."""
-        steps = np.array(values, dtype=float)
-        steps[..., 1:] -= steps[..., [p - 1 for p in self.feeds[1:]]]
-        return steps
+        return np.asarray(values, dtype=float) - self.behind(values)
 
     def _repr_html_(self) -> str:
         caption = f"Demand {self.demand!r}, shortage cost {figure(self.shortage_cost)}"
@@ -280,12 +303,8 @@ class Line:
         rows: dict[str, Sequence[object]] = {"name": self.names} if self.names else {}
         if not self.is_chain:
             rows["feeds stage"] = ("–", *self.feeds[1:])
-        rows["interval T"] = self.intervals
-        rows["lead time L"] = self.lead_times
-        rows["holding cost h"] = self.holding_costs
-        rows["exposure n"] = self.exposures
-        rows["runs in periods"] = list(map(timetable, self.offsets, self.intervals))
-        return stage_table(caption, rows | option_rows(self.to_stages(), self.loads))
+        more = stage_rows(self.to_stages(), self.offsets, self.loads, self.exposures)
+        return stage_table(caption, rows | more)
 
     def __repr__(self) -> str:
         terms = (
@@ -300,48 +319,16 @@ class Line:
         )
 
 
-def _feeds(index: int, stage: Stage, names: Sequence[str]) -> dict[str, int]:
-    """The checked `feeds` of stage number `index`, as a keyword, unless it is the default."""
-    fed: Any = stage.feeds
-    which = label(index, stage.name)
-    if stage.uses:
-        raise ValueError(
-            f"{which} lists the parts that it uses, which a Line does not take: give these stages "
-            "to Network, or say what each one feeds"
-        )
-    if fed is None or (index == 1 and isinstance(fed, Real) and fed == 0):
-        return {}
-    if index == 1:
-        raise ValueError(
-            f"{which} feeds {fed!r}, but it makes the finished product and feeds no stage: leave "
-            "out feeds, and list every stage after the one that it feeds"
-        )
-    choices = "1" if index == 2 else f"a number from 1 to {index - 1}"
-    if isinstance(fed, Iterable) and not isinstance(fed, str) and len(fed := list(fed)) > 1:
-        raise ValueError(
-            f"{which} feeds {fed}, but a part that is used in two places is outside the model of "
-            "a Line: build a Network, in which each stage says what it uses"
-        )
-    if isinstance(fed, str) and names.count(fed) == 1:
-        fed = names.index(fed) + 1
-    if isinstance(fed, bool) or not isinstance(fed, Real) or fed not in range(1, len(names) + 1):
-        raise ValueError(f"{which} feeds stage {fed!r}, which does not exist: give {choices}")
-    if fed == index:
-        raise ValueError(f"{which} feeds itself: give {choices}")
-    if float(fed) > index:
-        raise ValueError(
-            f"{which} feeds stage {fed}, which comes later in the list: list every stage after "
-            f"the one that it feeds, or give {choices}"
-        )
-    return {} if fed == index - 1 else {"feeds": int(float(fed))}
-
-
-def as_network(model: "Line | Network") -> Network:
+def as_network(model: Line | Network) -> Network:
     """The network that `model` is, or is a view of."""
-    if isinstance(model, Network):
-        return model
-    check_line(model)
-    return model.network
+    check_model(model)
+    return model if isinstance(model, Network) else model.network
+
+
+def check_model(model: object) -> None:
+    """Refuse what is neither a line nor a network."""
+    if not isinstance(model, Network):
+        check_line(model)
 
 
 def check_line(line: object) -> None:

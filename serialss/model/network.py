@@ -16,7 +16,7 @@ from serialss.model.customers import Customers
 from serialss.model.demand import Array
 from serialss.model.stage import Stage
 from serialss.model.structure import Link, checked_stages
-from serialss.model.tables import option_rows, stage_table, timetable
+from serialss.model.tables import stage_rows, stage_table
 
 HIGH_LOAD = 0.97
 
@@ -151,6 +151,11 @@ class Network:
     @property
     def holding_costs(self) -> tuple[float, ...]:
         return tuple(stage.holding_cost for stage in self.stages)
+
+    @property
+    def units(self) -> Array:
+        """Each stage's own units in one of a policy's: 1, though a `Line`'s may be more."""
+        return np.ones(len(self.stages))
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -296,27 +301,20 @@ class Network:
 
     def calendar(self) -> dict[str, str]:
         """When each stage runs, in words. The best levels depend on it."""
-        return {
-            name: f"every {stage.interval} periods, from period {first}"
-            if stage.interval > 1
-            else "every period"
-            for name, stage, first in zip(self.names, self.stages, self.offsets, strict=True)
-        }
+        found = dict.fromkeys(self.names, "every period")
+        for name, stage, first in zip(self.names, self.stages, self.offsets, strict=True):
+            if stage.interval > 1:
+                found[name] = f"every {stage.interval} periods, from period {first}"
+        return found
 
     def __repr__(self) -> str:
         return f"Network({list(self.stages)}, {self.customers})"
 
     def _repr_html_(self) -> str:
         caption = few((f"{name}: {each!r}" for name, each in self.customers.items()), 6)
-        intervals = [stage.interval for stage in self.stages]
-        rows: dict[str, Sequence[object]] = {
-            "uses": [
-                few(f"{q:g} × {part}" for part, q in (stage.uses or {}).items()) or "–"
-                for stage in self.stages
-            ],
-            "interval T": intervals,
-            "lead time L": [stage.lead_time for stage in self.stages],
-            "holding cost h": [stage.holding_cost for stage in self.stages],
-            "runs in periods": list(map(timetable, self.offsets, intervals)),
-        }
-        return stage_table(caption, rows | option_rows(self.stages, self.loads), self.names)
+        uses = [
+            few(f"{q:g} × {part}" for part, q in (stage.uses or {}).items()) or "–"
+            for stage in self.stages
+        ]
+        rows = stage_rows(self.stages, self.offsets, self.loads)
+        return stage_table(caption, {"uses": uses, **rows}, self.names)

@@ -66,11 +66,7 @@ class Performance:
         **more: Any,
     ) -> Self:
         """Put prices on average quantities, of which all but `on_hand` are by end item."""
-        customers: Mapping[str, Any]
-        if isinstance(line, Network):
-            customers, more["names"] = line.customers, line.names
-        else:
-            customers = {line.names[0] if line.names else "Stage 1": line}
+        customers = line.customers
         # The limits and the rounding remove floating-point error only.
         stocks, short, owed, sold, served = map(
             _at_least_zero, (on_hand, shortages, backlog, demand, cycle_service)
@@ -93,6 +89,7 @@ class Performance:
             holding_by_stage=holding,
             fill_rates=FrozenDict(zip(customers, map(_filled, short, sold), strict=True)),
             cycle_services=FrozenDict(zip(customers, served, strict=True)),
+            names=line.names if isinstance(line, Network) else None,
             **more,
         )
 

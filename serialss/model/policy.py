@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from serialss.model.checks import few, per_stage
 from serialss.model.demand import Array
-from serialss.model.line import Line, check_line
+from serialss.model.line import Line, check_model
 from serialss.model.network import Network
 from serialss.model.tables import figure, stage_table
 
@@ -55,12 +55,7 @@ class Policy:
     def from_levels(cls, line: Line | Network, levels: ByStage) -> "Policy":
         """The policy with these echelon order-up-to levels."""
         checked = _checked(line, levels, "level")
-        if isinstance(line, Network):
-            below = line.behind(checked).tolist()
-        else:
-            below = [checked[p - 1] if p else 0.0 for p in line.feeds]
-        columns = zip(checked, below, _covers(line), strict=True)
-        stocks = tuple(_difference(level, parents + cover) for level, parents, cover in columns)
+        stocks = tuple(map(_difference, checked, (line.behind(checked) + line.covers).tolist()))
         return cls(checked, stocks, _multipliers(line, stocks), names=_names(line))
 
     def _caption(self) -> str:
@@ -81,8 +76,7 @@ class Policy:
 
 def levels_for(line: Line | Network, policy: Policy) -> tuple[float, ...]:
     """The levels of `policy`, once it is known to fit `line`."""
-    if not isinstance(line, Network):
-        check_line(line)
+    check_model(line)
     if callable(policy):
         raise ValueError(
             "a rule has no levels, and can only be simulated: give it to simulate or replay"
@@ -99,15 +93,14 @@ def levels_for(line: Line | Network, policy: Policy) -> tuple[float, ...]:
 
 def own_levels(line: Line | Network, levels: ArrayLike) -> Array:
     """A policy's `levels`, with the stages last, in each stage's own units."""
-    return np.asarray(levels, dtype=float) * (line.units if isinstance(line, Line) else 1.0)
+    return np.asarray(levels, dtype=float) * line.units
 
 
 def _checked(
     line: Line | Network, values: ByStage, noun: str, *, signed: bool = False
 ) -> tuple[float, ...]:
-    if not isinstance(line, Network):
-        check_line(line)
-    elif isinstance(values, Mapping):
+    check_model(line)
+    if isinstance(line, Network) and isinstance(values, Mapping):
         if odd := sorted(values.keys() ^ set(line.names), key=str):
             raise ValueError(f"give a {noun} for each stage and no other: see {few(map(str, odd))}")
         values = [values[name] for name in line.names]
@@ -123,20 +116,12 @@ def _difference(a: float, b: float) -> float:
     return 0.0 if math.isclose(a, b, rel_tol=1e-14) else a - b
 
 
-def _covers(line: Line | Network) -> list[float]:
-    """The mean demand over each stage's exposure."""
-    if isinstance(line, Network):
-        return line.covers.tolist()
-    return [n * line.demand.mean for n in line.exposures]
-
-
 def _spreads(line: Line | Network) -> list[float]:
-    sds = line.sds.tolist() if isinstance(line, Network) else [line.demand.sd] * line.stages
-    return [sd * math.sqrt(n) for sd, n in zip(sds, line.exposures, strict=True)]
+    return (line.sds * np.sqrt(line.exposures)).tolist()
 
 
 def _levels(line: Line | Network, stocks: tuple[float, ...]) -> tuple[float, ...]:
-    levels = line.cumulative([c + s for c, s in zip(_covers(line), stocks, strict=True)]).tolist()
+    levels = line.cumulative(line.covers + stocks).tolist()
     least = -1e-9 * max(map(abs, stocks))
     for stage, stock, level in zip(line.labels, stocks, levels, strict=True):
         if level < least:
@@ -148,7 +133,9 @@ def _levels(line: Line | Network, stocks: tuple[float, ...]) -> tuple[float, ...
 
 
 def _multipliers(line: Line | Network, stocks: tuple[float, ...]) -> tuple[float, ...]:
-    return tuple(
-        stock / spread if spread else math.copysign(math.inf, stock) if stock else 0.0
-        for stock, spread in zip(stocks, _spreads(line), strict=True)
-    )
+    def ratio(stock: float, spread: float) -> float:
+        if spread:
+            return stock / spread
+        return math.copysign(math.inf, stock) if stock else 0.0
+
+    return tuple(map(ratio, stocks, _spreads(line)))

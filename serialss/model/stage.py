@@ -76,7 +76,9 @@ class Stage:
         )
         self._check_yield(its)
         sizes = {"minimum": self.minimum, "batch": self.batch or 0}
-        for noun, size in (sizes | ({"smallest lot": self.lot} if self.whole_lots else {})).items():
+        if self.whole_lots:
+            sizes["smallest lot"] = self.lot
+        for noun, size in sizes.items():
             if self.capacity is not None and size > self.capacity:
                 raise ValueError(
                     f"{its} {noun}, {size:g}, is above its capacity, {self.capacity:g}, so no run "

@@ -22,10 +22,10 @@ FAMILIES: dict[str, Any] = {
 _CHARGES = ("shortage_cost", "backorder_cost")
 
 
-def written_line(stages: Iterable[Stage], demand: Demand, *charges: float) -> dict[str, Any]:
+def written_line(stages: Iterable[Stage], customers: Customers) -> dict[str, Any]:
     """The arguments of `Line.from_stages`, as a dict."""
-    saved = _opening("line", stages) | {"demand": _written(demand)}
-    return saved | dict(zip(_CHARGES, charges, strict=True))
+    charges = {key: getattr(customers, key) for key in _CHARGES}
+    return _opening("line", stages) | {"demand": _written(customers.demand)} | charges
 
 
 def read_line(saved: Any) -> tuple[list[Stage], Demand, float, float]:
@@ -47,9 +47,7 @@ def read_network(saved: Any) -> tuple[list[Stage], dict[str, Customers]]:
     if not isinstance(saved["customers"], Mapping):
         raise ValueError("the saved network's customers are not a dict: save it again")
     for name, entry in saved["customers"].items():
-        _check_keys(
-            entry, f"the entry for {name}'s customers", ["demand"], _parameters(Customers)[1:]
-        )
+        _check_keys(entry, f"the entry for {name}'s customers", ["demand"], _keys(Customers)[1:])
         try:
             customers[name] = Customers(**{**entry, "demand": _demand(entry["demand"])})
         except ValueError as error:
@@ -94,8 +92,7 @@ def _check_keys(entry: Any, what: str, needed: Iterable[str], optional: Iterable
 
 
 def _stage(index: int, entry: Any) -> Stage:
-    names = [field.name for field in dataclasses.fields(Stage)]
-    _check_keys(entry, f"stage {index}", names[:3], names[3:])
+    _check_keys(entry, f"stage {index}", _keys(Stage)[:3], _keys(Stage)[3:])
     delays = entry.get("delays")
     if isinstance(delays, Mapping):
         delays = {int(late) if str(late).isdecimal() else late: p for late, p in delays.items()}
@@ -105,8 +102,8 @@ def _stage(index: int, entry: Any) -> Stage:
         raise ValueError(f"stage {index}: {error}") from None
 
 
-def _parameters(family: Any) -> list[str]:
-    return [field.name for field in dataclasses.fields(family) if field.init]
+def _keys(record: Any) -> list[str]:
+    return [field.name for field in dataclasses.fields(record) if field.init]
 
 
 def _written(demand: Demand) -> dict[str, Any]:
@@ -115,7 +112,7 @@ def _written(demand: Demand) -> dict[str, Any]:
 
     for name, family in FAMILIES.items():
         if type(demand) is family:
-            return {"family": name} | plain({k: getattr(demand, k) for k in _parameters(family)})
+            return {"family": name} | plain({k: getattr(demand, k) for k in _keys(family)})
     if isinstance(demand, SciPyDemand) and type(_scipy(demand.family.name)) is type(demand.family):
         args, keywords = demand.arguments
         given = {"args": np.asarray(args).tolist(), "keywords": plain(keywords)}
@@ -129,7 +126,7 @@ def _written(demand: Demand) -> dict[str, Any]:
 def _demand(entry: Any) -> Demand:
     name = str(entry.get("family")) if isinstance(entry, Mapping) else None
     if name in FAMILIES:
-        keys = _parameters(FAMILIES[name])
+        keys = _keys(FAMILIES[name])
         _check_keys(entry, "the saved demand", ("family", *keys))
         return FAMILIES[name](*(entry[key] for key in keys))
     if name != "scipy":

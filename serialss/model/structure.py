@@ -1,11 +1,12 @@
 """What goes into what: the links of a bill of materials, once they are known to make sense."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from difflib import get_close_matches
 from graphlib import CycleError, TopologicalSorter
-from typing import NamedTuple
+from numbers import Real
+from typing import Any, NamedTuple
 
-from serialss.model.checks import check_nested, few, listed
+from serialss.model.checks import check_nested, few, label, listed
 from serialss.model.stage import Stage
 
 MOST_STAGES = 5000
@@ -91,3 +92,39 @@ def parents_first(stages: Sequence[Stage], parents: Sequence[Sequence[Link]]) ->
             one, other = stages[part], stages[parent]
             check_nested(str(one.name), one.interval, str(other.name), other.interval)
     return order
+
+
+def feeds_option(index: int, stage: Stage, names: Sequence[str]) -> dict[str, int]:
+    """The checked `feeds` of a line's stage number `index`, as a keyword; none for the default."""
+    fed: Any = stage.feeds
+    which = label(index, stage.name)
+    if stage.uses:
+        raise ValueError(
+            f"{which} lists the parts that it uses, which a Line does not take: give these stages "
+            "to Network, or say what each one feeds"
+        )
+    if fed is None or (index == 1 and isinstance(fed, Real) and fed == 0):
+        return {}
+    if index == 1:
+        raise ValueError(
+            f"{which} feeds {fed!r}, but it makes the finished product and feeds no stage: leave "
+            "out feeds, and list every stage after the one that it feeds"
+        )
+    choices = "1" if index == 2 else f"a number from 1 to {index - 1}"
+    if isinstance(fed, Iterable) and not isinstance(fed, str) and len(fed := list(fed)) > 1:
+        raise ValueError(
+            f"{which} feeds {fed}, but a part that is used in two places is outside the model of "
+            "a Line: build a Network, in which each stage says what it uses"
+        )
+    if isinstance(fed, str) and names.count(fed) == 1:
+        fed = names.index(fed) + 1
+    if isinstance(fed, bool) or not isinstance(fed, Real) or fed not in range(1, len(names) + 1):
+        raise ValueError(f"{which} feeds stage {fed!r}, which does not exist: give {choices}")
+    if fed == index:
+        raise ValueError(f"{which} feeds itself: give {choices}")
+    if float(fed) > index:
+        raise ValueError(
+            f"{which} feeds stage {fed}, which comes later in the list: list every stage after "
+            f"the one that it feeds, or give {choices}"
+        )
+    return {} if fed == index - 1 else {"feeds": int(float(fed))}

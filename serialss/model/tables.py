@@ -33,11 +33,12 @@ def stage_table(
     caption: str, rows: Mapping[str, Sequence[object]], names: Sequence[str] | None = None
 ) -> str:
     """Each entry of `rows` by stage: numbered stages in columns, or those with `names` in rows."""
-    head, lines = list(rows), list(zip(names or (), zip(*rows.values(), strict=True), strict=False))
-    if not names:
-        stages = len(next(iter(rows.values())))
-        head = [f"stage {i}" for i in range(1, stages + 1)]
-        lines = [(name, tuple(values)) for name, values in rows.items()]
+    lines: list[tuple[str, Sequence[object]]]
+    if names:
+        head, lines = list(rows), list(zip(names, zip(*rows.values(), strict=True), strict=True))
+    else:
+        lines = list(rows.items())
+        head = [f"stage {i}" for i in range(1, len(lines[0][1]) + 1)]
     body = "".join(
         f"<tr><th>{escape(name)}</th>"
         + "".join(f"<td>{escape(figure(value))}</td>" for value in values)
@@ -52,19 +53,27 @@ def stage_table(
     )
 
 
-def timetable(offset: int, interval: int) -> str:
-    """The first few periods in which a stage runs."""
-    return ", ".join(str(offset % interval + run * interval) for run in range(3)) + ", …"
-
-
-def option_rows(stages: Sequence[Stage], loads: Sequence[float]) -> dict[str, Sequence[object]]:
-    """A table's row for each option that some stage has."""
-    options = [stage.options for stage in stages]
+def stage_rows(
+    stages: Sequence[Stage],
+    offsets: Sequence[int],
+    loads: Sequence[float],
+    exposures: Sequence[int] = (),
+) -> dict[str, Sequence[object]]:
+    """The rows of a line's or a network's table, with one for each option that some stage has."""
     rows: dict[str, Sequence[object]] = {
-        name.replace("_", " "): [each.get(name, "–") for each in options]
-        for name in OPTIONS
-        if name != "first_run" and any(name in each for each in options)
+        "interval T": [stage.interval for stage in stages],
+        "lead time L": [stage.lead_time for stage in stages],
+        "holding cost h": [stage.holding_cost for stage in stages],
+        "exposure n": exposures,
+        "runs in periods": [
+            "".join(f"{first % s.interval + run * s.interval}, " for run in range(3)) + "…"
+            for s, first in zip(stages, offsets, strict=True)
+        ],
     }
+    options = [stage.options for stage in stages]
+    for name in OPTIONS:
+        if name != "first_run" and any(name in each for each in options):
+            rows[name.replace("_", " ")] = [each.get(name, "–") for each in options]
     if any(loads):
         rows["load"] = [f"{load:.1%}" if load else "–" for load in loads]
-    return rows
+    return {title: row for title, row in rows.items() if row}

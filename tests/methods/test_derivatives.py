@@ -6,7 +6,7 @@ import pytest
 from serialss.methods.search.backward import derivatives
 from serialss.methods.simulation.engine import Engine, room
 from serialss.methods.simulation.layout import HELD, OVERDUE, SHORT, Layout
-from serialss.methods.simulation.luck import Luck
+from serialss.methods.simulation.sample_paths import Streams
 from tests.support.networks import random_network
 
 FIRST, PERIODS, LANES = 10, 80, 16
@@ -21,15 +21,15 @@ def test_derivatives_match_finite_differences(seed):
     once, waiting = np.array([(c.shortage_cost, c.backorder_cost) for c in layout.customers]).T
 
     def run(stocks):
-        engine, luck = Engine(layout, LANES), Luck(layout, [seed], LANES)
+        engine, streams = Engine(layout, LANES), Streams(layout, [seed], LANES)
         engine.tape = room(PERIODS, count, 5, LANES, dtype=np.float32)
         engine.sales = np.empty((len(ends), 3, PERIODS, LANES))
         engine.window[:] = [[FIRST], [PERIODS]]
         levels, draws = (
             network.cumulative(network.covers + stocks),
-            luck.draw(0, luck.demands(PERIODS)),
+            streams.draw(0, streams.demands(PERIODS)),
         )
-        engine.fill(levels, luck.past())
+        engine.fill(levels, streams.past())
         engine.follow(levels)
         engine.run(draws)
         sums = engine.sums

@@ -5,7 +5,7 @@ import pytest
 
 import serialss as ss
 from serialss.methods.search import searched_policy
-from serialss.methods.search.problem import Problem
+from serialss.methods.search.formulation import Problem
 from serialss.methods.simulation import simulate_many
 from serialss.methods.simulation.layout import Layout
 from tests.support.networks import HINGE, works

@@ -109,3 +109,11 @@ def test_a_line_and_a_policy_the_wrong_way_round_are_refused(judge):
 def test_holding_costs_in_process_order_get_a_warning():
     with pytest.warns(ss.ModelWarning, match="start at the finished product"):
         ss.optimize(ss.paper.problems()[1].replace(holding_costs=(0.24, 0.4, 1)))
+
+
+def test_results_call_the_end_item_alike_when_two_stages_share_a_name():
+    line = ss.Line((1, 2), (1, 1), (1, 0.4), ss.Normal(200, 30), 0.01, names=("Cut", "Cut"))
+    with pytest.warns(ss.ModelWarning, match="cheapest to hold nothing"):
+        policy = ss.optimize(line)
+    run = ss.simulate(line, policy, 20, 2)
+    assert list(run.fill_rates) == list(run.fill_rate_stderrs) == list(line.network.customers)

@@ -6,7 +6,7 @@ import numpy as np
 
 import serialss as ss
 from serialss.methods.simulation.layout import Layout
-from serialss.methods.simulation.luck import Luck
+from serialss.methods.simulation.sample_paths import Streams
 from tests.support.factory import LATE
 
 HINGE = ss.Line((1, 2, 2), (1, 1, 1), (1, 0.4, 0.24), ss.Gamma(200, 30), 36)
@@ -88,8 +88,8 @@ def random_network(rng, most=6, *, options=True, lots=True, smooth=False):
 def luck_of(network, seed, periods):
     """The good share and the delay that `flows` gives a run, as functions of stage and period."""
     layout = Layout(network)
-    luck = Luck(layout, [int(np.random.default_rng(seed).integers(2**63))], 1)
-    _, good, delays = luck.draw(0, np.zeros((1, periods, 1)))
+    streams = Streams(layout, [int(np.random.default_rng(seed).integers(2**63))], 1)
+    _, good, delays = streams.draw(0, np.zeros((1, periods, 1)))
     return (
         lambda i, t: good[layout.scrap.index(i), t, 0] if i in layout.scrap else layout.yields[i],
         lambda i, t: delays[layout.late.index(i), t, 0] if i in layout.late else 0,

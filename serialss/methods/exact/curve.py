@@ -66,7 +66,7 @@ def first_stage(
     interval, lead = chain.intervals[0], chain.lead_times[0]
     ends = lattice.total(lead + 1, 1, interval)
     lead -= chain.delivery_time  # Only what is overdue is charged for.
-    runs = ends.scaled(holding + backorder * (not chain.delivery_time)).runs
+    runs = ends.scaled(holding if chain.delivery_time else holding + backorder).runs
     if chain.delivery_time:
         runs += lattice.total(lead + 1, 1, interval).scaled(backorder).runs
     if shortage:

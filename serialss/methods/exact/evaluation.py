@@ -39,9 +39,8 @@ def performance(chain: Chain, lattice: Lattice, levels: Sequence[float]) -> Perf
     def unit_curves() -> list[Curve]:
         return [first_stage(chain, lattice, **{price: 1}) for price in _PRICES]
 
-    curves = lattice.keep(
-        ("stage 1", chain.intervals[0], chain.lead_times[0], chain.delivery_time), unit_curves
-    )
+    key = ("stage 1", chain.intervals[0], chain.lead_times[0], chain.delivery_time)
+    curves = lattice.keep(key, unit_curves)
     finished, short, backlog = (mean(curve(positions)) for curve in curves)
     stocks = zip((finished, *upstream), chain.waits, strict=True)
     return Performance.priced(

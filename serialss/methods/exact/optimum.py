@@ -4,12 +4,11 @@ import dataclasses
 
 from serialss.methods.chain import Chain
 from serialss.methods.exact.capacity import left_short
-from serialss.methods.exact.first_level import levels_with_gaps
+from serialss.methods.exact.constrained import levels_with_gaps, nonnegative_levels
+from serialss.methods.exact.fill_rate import levels_for_fill_rate
 from serialss.methods.exact.lattice import Lattice
-from serialss.methods.exact.nonnegative import nonnegative_levels
 from serialss.methods.exact.recursion import best_levels, effective
-from serialss.methods.exact.service import levels_for_fill_rate
-from serialss.methods.questions import checked_target
+from serialss.methods.scope import checked_target
 from serialss.model import Policy
 
 
@@ -29,7 +28,8 @@ def optimum(
         levels, price = [0.0] * chain.stages, None if fill_rate is None else 0.0
     elif finished_goods_only:
         first, *gaps = (periods * chain.demand.mean for periods in chain.exposures)
-        levels, price = levels_with_gaps(chain, lattice, fill_rate, gaps, first * nonnegative)
+        floor = first if nonnegative else 0.0
+        levels, price = levels_with_gaps(chain, lattice, fill_rate, gaps, floor)
     elif fill_rate is None:
         levels = best_levels(chain, lattice, chain.shortage_cost, chain.backorder_cost)
     else:

@@ -39,7 +39,7 @@ def best_levels(chain: Chain, lattice: Lattice, shortage: float, backorder: floa
     A charge per unit short can give that function several dips, and an earlier, shallower dip can
     win once upstream shortfalls are counted, so each is followed to the end of the line.
     """
-    holding = chain.holding_costs
+    holding, smooth = chain.holding_costs, not lattice.exact
     noise = SLOPE_NOISE * (shortage + backorder + holding[0])
     width = int(min(max(2e7 / sum(work(chain, lattice)), 1), MOST_BRANCHES))
     first = first_stage(chain, lattice, holding=holding[0], shortage=shortage, backorder=backorder)
@@ -47,27 +47,15 @@ def best_levels(chain: Chain, lattice: Lattice, shortage: float, backorder: floa
     for stage in range(1, chain.stages):
         options = []
         for branch in branches:
-            found = dips(branch.curve, holding[stage], noise, smooth=not lattice.exact)
+            found = dips(branch.curve, holding[stage], noise, smooth=smooth)
             options += [(branch.regret + d.value - found[-1].value, branch, d) for d in found]
         options.sort(key=lambda option: option[0])
-        branches = [
-            _Branch(
-                regret,
-                (*branch.levels, dip.refined),
-                branch.curve.capped(dip.position, holding[stage]).after(
-                    drawn(chain, lattice, stage)
-                ),
-            )
-            for regret, branch, dip in options[:width]
-        ]
-    ends = [
-        (
-            lowest(by_last_level(branch.curve, chain, lattice), noise, smooth=not lattice.exact),
-            branch,
-        )
-        for branch in branches
-    ]
-    dip, branch = min(ends, key=lambda end: end[0].value)
+        branches, demand = [], drawn(chain, lattice, stage)
+        for regret, branch, dip in options[:width]:
+            curve = branch.curve.capped(dip.position, holding[stage]).after(demand)
+            branches.append(_Branch(regret, (*branch.levels, dip.refined), curve))
+    ends = [lowest(by_last_level(b.curve, chain, lattice), noise, smooth=smooth) for b in branches]
+    dip, branch = min(zip(ends, branches, strict=True), key=lambda end: end[0].value)
     levels = [in_units(chain, lattice, level) for level in (*branch.levels, dip.refined)]
     if lattice.exact and chain.load:  # A fractional capacity puts the corners between units.
         levels[-1] = round(dip.position * lattice.step, 9)

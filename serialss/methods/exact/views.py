@@ -9,7 +9,6 @@ from serialss.methods.exact.evaluation import shortfalls
 from serialss.methods.exact.resolution import lattice_for
 from serialss.methods.scope import require_supported
 from serialss.model import Line, Policy
-from serialss.model.checks import whole
 from serialss.model.demand import Array
 from serialss.model.policy import levels_for
 
@@ -19,12 +18,11 @@ def cost_curve(line: Line, policy: Policy, stage: int, positions: ArrayLike) -> 
 
     The stages downstream of it use the levels of `policy`.
     """
-    if whole(stage, "stage", least=1) > line.stages:
-        raise ValueError(f"there is no stage {stage}: give 1 to {line.stages}")
+    downstream = line.index(stage)
     chain = Chain.of(line)
     lattice, costs = lattice_for(chain), chain.holding_costs
     curve = first_stage_cost(chain, lattice)
-    for index, level in enumerate(levels_for(line, policy)[: stage - 1], 1):
+    for index, level in enumerate(levels_for(line, policy)[:downstream], 1):
         curve = curve.capped(level / lattice.step, costs[index]).after(drawn(chain, lattice, index))
     moving = curve(np.asarray(positions, dtype=float) / lattice.step) * lattice.step
     return moving + chain.waiting_cost(stage)

@@ -38,7 +38,8 @@ class GuaranteedPolicy(Policy):
     gap: float = 0.0
 
     def _caption(self) -> str:
-        return "Guaranteed-service policy" + f", with a gap of {self.gap:.2%}" * (self.gap > 0)
+        gap = f", with a gap of {self.gap:.2%}" if self.gap > 0 else ""
+        return f"Guaranteed-service policy{gap}"
 
     def _rows(self) -> dict[str, Sequence[object]]:
         return {"service time s": self.service_times} | super()._rows()

@@ -18,13 +18,15 @@ EFFORT = 1e10
 """The arithmetic that a search may do, in steps of its innermost loop."""
 MOST_ENTRIES = 50_000_000
 _CLOSED = 1 - 1e-7  # A bound within this share of the best cost proves it.
-_SWEEPS, _STALLED, _TIED = 10, 0.02, 0.005
+_SWEEPS, _STALLED = 10, 0.02  # So many sweeps must close this share of the gap to go on.
+_TIED = 0.005  # Values whose costs differ by this share of the gap are as good as each other.
 
 
 def search(times: Times, effort: float = EFFORT) -> tuple[list[int], float]:
     """The best times found, and the share of their cost that is not proven to be needed."""
     work, serial = _Search(times, effort), count()
-    queue = [(0.0, next(serial), np.array([0 * work.best, work.best]), work.messages)]
+    ranges = np.array([np.zeros_like(work.best), work.best])
+    queue = [(0.0, next(serial), ranges, work.messages)]
     while queue and work.left > 0 and queue[0][0] < _CLOSED * work.least:
         bound, _, ranges, messages = heapq.heappop(queue)
         bound = work.raise_bound(bound, ranges, messages)

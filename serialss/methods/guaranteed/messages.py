@@ -1,4 +1,4 @@
-"""A lower bound for any network: sequential tree-reweighted message passing (Kolmogorov 2006).
+"""A lower bound for any network: sequential tree-reweighted message passing (TRW-S).
 
 The graph is cut into chains, and each time's cost is shared among those that pass through it. The
 chains' least costs add up to a bound, whatever the shares. A sweep solves every chain by dynamic
@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from serialss.methods.simulation.compiling import compiled as compiled
+from serialss.methods.simulation.compiling import compiled
 
 
 @compiled

@@ -19,6 +19,9 @@ class Edge(NamedTuple):
     periods: int
     weight: float
 
+    def other(self, time: int) -> int:
+        return self.second if time == self.first else self.first
+
 
 class Times:
     """Each stage has two times: its wait, numbered 2i, and its quote, numbered 2i + 1.
@@ -71,7 +74,7 @@ class Times:
             queue = [] if reached[root] else [root]
             for here in queue:
                 for edge in touching[here]:
-                    if (there := edge.first + edge.second - here) not in reached:
+                    if (there := edge.other(here)) not in reached:
                         reached[there] = edge
                         queue.append(there)
         return list(reached.items())
@@ -84,17 +87,17 @@ class Times:
         choices = {}
         for here, edge in reversed(self.walk):
             if edge:
-                there = edge.first + edge.second - here
+                there = edge.other(here)
                 # Going upstream is going downstream with time reversed.
                 way = 1 if here == edge.first else -1
-                shift = edge.periods + (way < 0) * (self.latest[there] - self.latest[here])
+                shift = edge.periods + (self.latest[there] - self.latest[here] if way < 0 else 0)
                 best, chosen = _cheapest(costs[here][::way], len(costs[there]), shift, edge, roots)
                 costs[there] += best[::way]
                 choices[here] = chosen if way > 0 else self.latest[here] - chosen[::-1]
         found = [0] * len(costs)
         for here, edge in self.walk:
             if edge:
-                found[here] = int(choices[here][found[edge.first + edge.second - here]])
+                found[here] = int(choices[here][found[edge.other(here)]])
             else:
                 found[here] = int(costs[here].argmin())
         return found
@@ -116,7 +119,7 @@ def _cheapest(
     size = len(costs)
     if edge.weight == math.inf:  # x may be anything up to y − shift. Among equals, the latest.
         least = np.minimum.accumulate(costs)
-        records = np.maximum.accumulate(np.arange(size) * (costs == least))
+        records = np.maximum.accumulate(np.where(costs == least, np.arange(size), 0))
         chosen = records[np.minimum(np.arange(-shift, count - shift), size - 1)]
         return costs[chosen], chosen
     middle = len(roots) // 2 + shift

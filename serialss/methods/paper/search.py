@@ -15,7 +15,7 @@ from serialss.methods.simulation import Simulation, simulate
 from serialss.methods.simulation.cycles import Cycles
 from serialss.methods.simulation.sampling import BLOCK, demand_blocks
 from serialss.model import Line, Policy
-from serialss.model.checks import generator, number, per_stage, whole
+from serialss.model.checks import generator, number, per_stage, whole, whole_seed
 from serialss.model.demand import Array
 
 MOST_SEARCHED_STAGES = 7
@@ -77,7 +77,7 @@ def grid_search(
             f"{MOST_SEARCHED_STAGES} stages: use optimize, or finished_goods_only=True"
         )
     if not isinstance(seed, Integral):  # Every cube must meet the same demand.
-        seed = int(generator(seed).integers(2**63))
+        seed = whole_seed(seed)
     periods = 8 * run.intervals[-1] if periods is None else whole(periods, "periods", least=1)
     periods = math.ceil(periods / run.cycle) * run.cycle
     sample = periods, whole(replications, "replications", least=1), seed

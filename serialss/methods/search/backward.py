@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from serialss.methods.simulation.compiling import compiled
-from serialss.methods.simulation.lanes import full, rows, where
 from serialss.methods.simulation.layout import WIDTH
+from serialss.methods.simulation.simd import full, rows, where
 
 ASK, NEED, SHARE, SCARCE, CUT = range(5)
 """The fields of a tape."""
@@ -14,7 +14,7 @@ _STOCK, _POSITION, _LEAK, _ASK, _NEED, _CUT, _SCARCE = range(7)
 
 
 @compiled
-def derivatives(network: Any, luck: Any, records: Any, prices: Any, scratch: Any) -> Any:
+def derivatives(network: Any, draws: Any, records: Any, prices: Any, scratch: Any) -> Any:
     """By stage and lane, what one more unit of opening stock adds to the cost, with asks unchanged.
 
     That is the derivative with respect to the stage's safety stock. Rounding to lots is passed
@@ -28,13 +28,9 @@ def derivatives(network: Any, luck: Any, records: Any, prices: Any, scratch: Any
     # d is the cost's derivative in each quantity; ring, in a good unit and in one that lands later
     # by a yield's surprise.
     d, ring, slopes = rows(work, 0), rows(later, 0), rows(by_period, 0)
-    good, delays, tape, sales = (
-        rows(luck[0], 0),
-        rows(luck[1], 0),
-        rows(records[0], 0),
-        rows(records[1], 0),
-    )
-    leaks = len(luck[0]) > 0 or table.lost.any()
+    good, delays = rows(draws[0], 0), rows(draws[1], 0)
+    tape, sales = rows(records[0], 0), rows(records[1], 0)
+    leaks = len(draws[0]) > 0 or table.lost.any()
     for t in range(len(records[0]) - 1, -1, -1):
         # Scrap and lost sales change a stage's position, and so those of all stages upstream.
         for place in range(len(table) - 1 if leaks else -1, -1, -1):
@@ -51,26 +47,21 @@ def derivatives(network: Any, luck: Any, records: Any, prices: Any, scratch: Any
             if t >= first:
                 d[_STOCK, i] += slopes[end, t - first] if end >= 0 else full(holding[i])
 
-        for place in range(
-            len(table)
-        ):  # Parents first, the reverse of the order in which they ran.
+        for place in range(len(table)):  # Parents first: they ran last.
             stage = table[place]
             i, rate, by_share = stage.index, stage.yield_rate, full(0.0)
             # A parent that this part cut short started its ask times stock over need.
             for link in range(stage.users, stage.last_user):
-                by_share += where(
-                    d[_SCARCE, links[link].stage] == i, d[_CUT, links[link].stage], 0.0
-                )
+                parent = links[link].stage
+                by_share += where(d[_SCARCE, parent] == i, d[_CUT, parent], 0.0)
             by_stock = by_share / max(tape[t, place, NEED], stage.noise)
             d[_STOCK, i] += by_stock
             d[_NEED, i] = 0.0 - by_stock * tape[t, place, SHARE]
             ring[0, stage.base + (t & stage.mask)] = d[_STOCK, i]
             if stage.scrap >= 0:
                 ring[1, stage.base + (t & stage.mask)] = d[_STOCK, i] + d[_LEAK, i]
-            run, delay = (
-                rate * d[_POSITION, i],
-                delays[stage.late, t] if stage.late >= 0 else full(0.0),
-            )
+            run = rate * d[_POSITION, i]
+            delay = delays[stage.late, t] if stage.late >= 0 else full(0.0)
             for late in range(stage.latest + 1):
                 slot = stage.base + ((t + stage.lead + late) & stage.mask)
                 landed = rate * ring[0, slot]

@@ -1,25 +1,27 @@
 """A searched policy, with all that the search can say about it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from serialss.methods.assembly import lower_bound, why_no_bound
-from serialss.methods.search.problem import Problem
-from serialss.methods.search.search import Search
+from serialss.methods.search.formulation import Problem
 from serialss.methods.simulation.layout import Layout
+from serialss.methods.simulation.replications import estimate
 from serialss.methods.simulation.results import Simulation
-from serialss.methods.simulation.sampling import estimate
 from serialss.model import Line, Network, Policy
 from serialss.model.cautions import cautions
 from serialss.model.checks import FrozenDict, few
+from serialss.model.demand import Array
 from serialss.model.line import as_network
 from serialss.model.policy import levels_for, own_levels
 from serialss.model.tables import figure
 
 TOO_ERRATIC = 0.001
 """The standard error of a fill rate beyond which 0.3 points cannot be promised."""
+ENOUGH_PATHS = 200
+"""How many times the network's memory a reader's paths of demand should last."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,53 +68,62 @@ def searched_policy(
     start: Policy | None = None,
 ) -> SearchedPolicy:
     """The best levels that the search finds. The same arguments give the same answer."""
+    from serialss.methods.search.search import Search  # It loads Numba.
+
     network = as_network(model)
     layout = layout or Layout(network)
-    problem = Problem(layout, fill_rate, finished_goods_only, nonnegative)
+    search = Search(problem := Problem(layout, fill_rate, finished_goods_only, nonnegative))
     origin = None
     if start is not None:
         origin = network.increments(own_levels(model, levels_for(model, start))) - network.covers
-    found = Search(problem).best(origin)
-    units = own_levels(model, np.ones(len(network.stages)))
-    levels = np.maximum(problem.levels(found.stocks), 0.0) / units
-    rounded = np.abs(levels - np.rint(levels)) < 1e-12 * levels
-    policy = Policy.from_levels(model, np.where(rounded, np.rint(levels), levels))
-    stocks = np.array(policy.safety_stocks)
-    stocks[np.abs(stocks) < 1e-11 * levels] = 0.0  # A stock on its bound is exactly 0.
-    if stocks.tolist() != list(policy.safety_stocks):
-        policy = Policy.from_safety_stocks(model, stocks)
-
-    ends = np.array(list(network.customers))
-    prices = dict(
-        zip(ends[problem.aimed].tolist(), found.prices[problem.aimed].tolist(), strict=True)
-    )
-    if len(ends) == len(prices) == 1:
-        policy = replace(policy, implied_shortage_cost=prices[ends[0]])
+    stocks, prices, errors = search.settle(search.best(origin))
+    policy = _rounded(model, np.maximum(problem.levels(stocks), 0.0) / model.units)
     with cautions() as notes:
         performance = estimate(model, layout, own_levels(model, policy.levels))
-    if erratic := ends[found.errors > TOO_ERRATIC].tolist():
-        sample = "the search's longest sample" if layout.paths is None else "these paths of demand"
-        notes.append(
+    ends, aimed = np.array(list(network.customers)), problem.aimed
+    implied = FrozenDict(zip(ends[aimed].tolist(), prices[aimed].tolist(), strict=True))
+    erratic = tuple(ends[errors > TOO_ERRATIC].tolist())
+    price = implied.get(ends[0]) if len(ends) == 1 else None
+    bound, priced = None, not implied and layout.demands is None
+    if priced and isinstance(model, Line) and not why_no_bound(model):
+        bound = lower_bound(model)
+    return SearchedPolicy(
+        **vars(replace(policy, implied_shortage_cost=price)),
+        performance=performance,
+        lower_bound=bound,
+        implied_shortage_costs=implied,
+        erratic=erratic,
+        notes=(*notes, *_doubts(problem, erratic, errors.max())),
+    )
+
+
+def _rounded(model: Line | Network, levels: Array) -> Policy:
+    """The policy of these levels, with rounding error taken off whole levels and stocks of 0."""
+    whole = np.abs(levels - np.rint(levels)) < 1e-12 * levels
+    policy = Policy.from_levels(model, np.where(whole, np.rint(levels), levels))
+    stocks = np.where(np.abs(policy.safety_stocks) < 1e-11 * levels, 0.0, policy.safety_stocks)
+    if stocks.tolist() == list(policy.safety_stocks):
+        return policy
+    return Policy.from_safety_stocks(model, stocks)
+
+
+def _doubts(problem: Problem, erratic: tuple[str, ...], error: float) -> Iterator[str]:
+    layout, paths = problem.layout, problem.layout.demands
+    if erratic:
+        sample = "the search's longest sample" if paths is None else "these paths of demand"
+        yield (
             f"on {sample}, {few(erratic)} {'is' if len(erratic) == 1 else 'are'} too erratic to "
             "tell whether the target is met to 0.3 points: the fill rate may miss it by up to "
-            f"{300 * found.errors.max():.1f} points"
+            f"{300 * error:.1f} points"
         )
-    if layout.paths is not None and (size := layout.paths[..., 0].size) < 200 * layout.memory:
-        notes.append(
-            f"the paths have only {size:,} periods, so the levels are fitted to their luck: give "
-            f"{200 * layout.memory:,.0f} or more, or price the levels on other paths"
+    if paths is not None and len(paths) < ENOUGH_PATHS * layout.memory:
+        yield (
+            f"the paths have only {len(paths):,} periods, so the levels are fitted to their luck: "
+            f"give {ENOUGH_PATHS * layout.memory:,.0f} or more, or price the levels on other paths"
         )
-    if free := [network.labels[i] for i in np.flatnonzero(problem.costs == 0) if layout.means[i]]:
-        notes.append(
+    costless = np.flatnonzero((problem.costs == 0) & (layout.means > 0))
+    if free := [problem.network.labels[i] for i in costless]:
+        yield (
             f"{few(free)} {'costs' if len(free) == 1 else 'cost'} nothing to hold, so no level is "
             "best, and the one given is enough not to matter: give a holding cost for a real one"
         )
-    plain = isinstance(model, Line) and not prices and layout.paths is None
-    return SearchedPolicy(
-        **vars(policy),
-        performance=performance,
-        lower_bound=lower_bound(model) if plain and not why_no_bound(model) else None,  # type: ignore[arg-type]
-        implied_shortage_costs=FrozenDict(prices),
-        erratic=tuple(erratic),
-        notes=tuple(notes),
-    )

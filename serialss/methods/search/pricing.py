@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from serialss.methods.search.problem import Problem
-from serialss.methods.search.trials import Trial
+from serialss.methods.search.formulation import Problem
 from serialss.methods.simulation.layout import Layout
 from serialss.model import Line
-from serialss.model.checks import Seed, generator, whole
+from serialss.model.checks import Seed, whole, whole_seed
 from serialss.model.demand import Array
 from serialss.model.line import check_line
 
@@ -27,6 +26,8 @@ def price_stocks(line: Line, stocks: ArrayLike, periods: int = 10_000, seed: See
     All rows meet the same demand, yields and delays, so the differences between their costs are
     known better than the costs are. `evaluate` prices a policy to a stated precision.
     """
+    from serialss.methods.search.common_numbers import Trial  # It loads Numba.
+
     check_line(line)
     rows = np.array(stocks, dtype=float, ndmin=2)
     if rows.shape[1:] != (line.stages - 1,) or not len(rows) or not np.isfinite(rows).all():
@@ -40,7 +41,7 @@ def price_stocks(line: Line, stocks: ArrayLike, periods: int = 10_000, seed: See
             "the line a demand, and a shortage_cost or a backorder_cost"
         )
     periods = whole(periods, "periods", least=1)
-    problem, shared = Problem(Layout(line.network)), [int(generator(seed).integers(2**63))]
+    problem = Problem(Layout(line.network))
     own = np.column_stack((np.zeros(len(rows)), rows)) * line.units
-    costs, best, _ = Trial(problem, own, shared, 512).extend(periods).scores()
+    costs, best = Trial(problem, own, [whole_seed(seed)]).extend(periods).scores()
     return Prices(costs, problem.levels(problem.allowed(best, bounded=False)) / line.units)

@@ -46,12 +46,11 @@ class Cycles:
         tie = 1e-13 * (levels[-1] + line.demand.mean) + 1e-9 * line.demand.sd
         on_hand, runs, part_lots, early = np.zeros((4, line.stages, len(self._demand)))
         supplied = self._demand_before(0, line.intervals[-1], levels[-1])
-        made, runs[-1] = _sum(supplied) * line.intervals[-1], self._runs(supplied, tie)
+        made = _sum(supplied) * line.intervals[-1]
+        runs[-1] = self._runs(supplied, tie)
         for stage in range(line.stages - 2, -1, -1):
-            interval = line.intervals[stage]
-            started = self._demand_before(
-                sum(line.lead_times[stage + 1 :]), interval, levels[stage]
-            )
+            interval, lag = line.intervals[stage], sum(line.lead_times[stage + 1 :])
+            started = self._demand_before(lag, interval, levels[stage])
             by_batch = started.reshape(len(supplied), -1, *started.shape[1:])
             if by_batch.shape[1] > 1:
                 early[stage + 1] = _count(by_batch[:, -2] > supplied + tie)

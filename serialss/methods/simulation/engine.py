@@ -19,11 +19,14 @@ from serialss.methods.simulation.layout import (
     WIDTH,
     Layout,
 )
-from serialss.methods.simulation.luck import Draws
+from serialss.methods.simulation.sample_paths import Draws
 from serialss.model.demand import Array
 
 LANES = 32
 """How many replications or policies are usually stepped side by side."""
+WORTH_A_THREAD = 2e6
+"""The nanoseconds of work below which another thread gains nothing."""
+MOST_THREADS = 4
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -53,14 +56,13 @@ class Engine:
         self.sales, self.trace = np.zeros((0, 0, 0, 0)), np.zeros((0, 0, 0))
         self.tape = np.zeros((0, 0, 0, 0), np.float32)
 
-    def place(self, stock: Array, in_process: Array | float = 0.0) -> None:
-        """Set each lane's net stock and work in process, which will not land. Stages are last."""
-        self.state[STOCK].T[:], self.state[IN_PROCESS].T[:] = stock, in_process
-        own = self.state[STOCK].T + self.state[IN_PROCESS].T * self.layout.yields
-        self.state[POSITION] = self.layout.network.cumulative(own).T
+    def open(self, stock: Array, position: Array, in_process: Array | float = 0.0) -> None:
+        """Set the opening state, with the stages last. The work in process will not land."""
+        for field, value in (STOCK, stock), (POSITION, position), (IN_PROCESS, in_process):
+            self.state[field].T[:] = value
 
     def fill(self, levels: Array, past: Array) -> None:
-        """Stock an empty network up to `levels`, in whole lots made before the `past` demand."""
+        """`open` with stock up to `levels`, in whole lots made before each lane's `past` demand."""
         network, lots = self.layout.network, self.layout.lots
         sold = network.exploded(past) if lots.any() else 0.0
         needed = levels + sold
@@ -70,16 +72,16 @@ class Engine:
             needed = network.behind(made)
             if (needed <= made * (1 + 1e-9)).all():
                 break
-        self.state[STOCK].T[:], self.state[POSITION].T[:] = (
-            np.maximum(made - needed, 0),
-            made - sold,
-        )
+        self.open(np.maximum(made - needed, 0), made - sold)
         self.state[STOCK, self.layout.ends] -= past.T
 
     def follow(self, levels: Array, *, by_period: bool = False) -> None:
         """Set the levels for `run`: one row of them, or one for each lane, or for each period."""
-        self._levels = np.array(levels, float) if by_period else np.zeros((1, levels.shape[-1]))
-        self._shifts[0, :, : self.lanes].T[:] = 0.0 if by_period else levels
+        if by_period:
+            self._levels = np.array(levels, float)
+        else:  # The kernel adds each lane's shift to the period's level.
+            self._levels = np.zeros((1, levels.shape[-1]))
+            self._shifts[0, :, : self.lanes].T[:] = levels
 
     def run(self, draws: Draws) -> None:
         """Follow base stock through all of `draws`."""
@@ -122,7 +124,8 @@ def on_cores(
 ) -> list[Result]:
     """`function` of each item; in threads if each takes enough `work`, in nanoseconds."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    if work < 2e6 or min(len(items), cores or 1) < 2:
+    threads = min(len(items), cores or 1, MOST_THREADS)
+    if work < WORTH_A_THREAD or threads < 2:
         return [function(item) for item in items]
-    with ThreadPoolExecutor(min(len(items), cores or 1, 4)) as pool:
+    with ThreadPoolExecutor(threads) as pool:
         return list(pool.map(function, items))

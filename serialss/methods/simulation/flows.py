@@ -20,11 +20,10 @@ from serialss.methods.simulation.layout import (
     WANTED,
     Layout,
 )
-from serialss.methods.simulation.luck import Luck
-from serialss.methods.simulation.paths import checked_paths, typical
 from serialss.methods.simulation.rules import Follower, Rule
+from serialss.methods.simulation.sample_paths import Streams, checked_paths, typical
 from serialss.model import Line, Network, Policy
-from serialss.model.checks import Seed, generator
+from serialss.model.checks import Seed, whole_seed
 from serialss.model.demand import Array
 from serialss.model.line import as_network
 from serialss.model.policy import levels_for, own_levels
@@ -65,31 +64,27 @@ def flows(line: Line | Network, levels: ArrayLike, demands: ArrayLike, *, seed: 
     `levels` holds one order-up-to level for each stage, or a row of them for each period. With
     fixed levels an ideal line is in steady state after T_N + ΣL periods.
     """
-    return _flows(line, np.asarray(levels, dtype=float), _checked(line, demands), seed, 0)
-
-
-def _checked(line: Line | Network, demands: ArrayLike) -> Array:
-    return checked_paths(as_network(line), demands, replications=False)
+    demand = checked_paths(as_network(line), demands, replications=False)
+    return _flows(line, np.asarray(levels, dtype=float), demand, seed, 0)
 
 
 def _flows(
     line: Line | Network, policy: Array | Rule, demand: Array, seed: Seed, calm: int
 ) -> Flows:
     """The first `calm` periods come before period 0, and have mean yields and no delay."""
-    if isinstance(line, Line) and line.is_ideal and not callable(policy):
-        return _without_loop(
-            line, np.broadcast_to(policy, (len(demand), line.stages)), demand[:, 0]
-        )
-    layout = Layout(as_network(line))
     if not callable(policy):
-        policy = own_levels(line, np.broadcast_to(policy, (len(demand), len(layout.table))))
+        policy = own_levels(line, np.broadcast_to(policy, (len(demand), len(line.labels))))
+        if isinstance(line, Line) and line.is_ideal:
+            return _without_loop(line, policy, demand[:, 0])
+    layout = Layout(network := as_network(line))
     # The network's own demand may be nothing like this, so take the rounding error from this.
-    scale = layout.network.exploded(demand.max(axis=0)) + (0 if callable(policy) else policy.max(0))
+    scale = network.exploded(demand.max(axis=0)) + (0 if callable(policy) else policy.max(axis=0))
     noise = 1e-10 * (scale + layout.lots)
     layout.table["noise"] = noise[layout.table["index"]] + 1e-200
-    luck = Luck(layout, [int(generator(seed).integers(2**63))], 1)
-    draws = luck.draw(-calm, demand.T[..., None].copy(), off_calendar=callable(policy))
-    draws.good[:, :calm], draws.delays[:, :calm] = layout.yields[layout.scrap, None, None], 0
+    streams = Streams(layout, [whole_seed(seed)], 1)
+    draws = streams.draw(-calm, demand.T[..., None].copy(), off_calendar=callable(policy))
+    draws.good[:, :calm] = layout.yields[layout.scrap, None, None]
+    draws.delays[:, :calm] = 0
     engine = Engine(layout, 1, -calm)
     engine.trace = np.zeros((len(demand), FIELDS, len(layout.table)))
     if callable(policy):
@@ -99,7 +94,7 @@ def _flows(
         engine.run(draws)
     trace = np.where(np.abs(engine.trace) > noise, engine.trace, 0.0)
     trace[:, SCARCE] = engine.trace[:, SCARCE]
-    state, network = trace.transpose(1, 0, 2), layout.network
+    state = trace.transpose(1, 0, 2)
     ends: Any = 0 if isinstance(line, Line) else layout.ends
     owed = np.maximum(-state[SLACK], 0.0) + 0.0
     waiting = [not each.lost_sales for each in layout.customers]
@@ -184,7 +179,8 @@ def replay(
 
     if start not in ("steady", "empty"):
         raise ValueError(f"start, {start!r}, is unknown: give 'steady' or 'empty'")
-    network, demand = as_network(line), _checked(line, demands)
+    network = as_network(line)
+    demand = checked_paths(network, demands, replications=False)
     if callable(policy):
         given: Array | Rule = policy
         warm_up = Layout(network).warm_up() if start == "steady" else 0
@@ -205,9 +201,9 @@ def replay(
     for name in ("started", "in_process", "on_hand", "held_by"):
         if (by_stage := getattr(run, name)) is not None:
             columns |= {f"{name}_{i}": each for i, each in zip(stages, by_stage.T, strict=True)}
-    for name, values in sales.items() if isinstance(line, Network) else ():
-        columns |= {
-            f"{name}_{e}": each for e, each in zip(network.customers, values.T, strict=True)
-        }
+    if isinstance(line, Network):
+        for name, by_end in sales.items():
+            pairs = zip(network.customers, by_end.T, strict=True)
+            columns |= {f"{name}_{end}": each for end, each in pairs}
     table = {name: values[warm_up:] for name, values in columns.items()}
     return pd.DataFrame(table).rename_axis("period")

@@ -8,7 +8,6 @@ and both from what is measured (`_measure`). `x[FIELD, i]` is the state of stage
 from typing import Any
 
 from serialss.methods.simulation.compiling import compiled, inlined
-from serialss.methods.simulation.lanes import floor, full, rows, where
 from serialss.methods.simulation.layout import (
     ASK,
     CUT,
@@ -34,6 +33,7 @@ from serialss.methods.simulation.layout import (
     WANTED,
     WIDTH,
 )
+from serialss.methods.simulation.simd import floor, full, rows, where
 
 
 @inlined
@@ -98,7 +98,7 @@ def _land(t: int, stage: Any, scrap: Any, delay: Any, x: Any, ring: Any) -> None
 def _make(
     t: int, step: int, stage: Any, links: Any, good: Any, delays: Any, x: Any, ring: Any
 ) -> None:
-    """A stage's run, with its luck. A run that makes something overtakes no earlier one."""
+    """A stage's run, with its scrap and delay. One that makes something overtakes no other."""
     _start(stage, links, x)
     i, scrap, delay = stage.index, full(0.0), full(0.0)
     if stage.scrap >= 0:
@@ -139,11 +139,9 @@ def _measure(t: int, stage: Any, x: Any, sums: Any) -> None:
     sums[HELD, i] += max(x[STOCK, i], 0.0)
     sums[RUNS, i] += run > 0
     if stage.minimum or stage.batch:
-        over = (
-            run - floor((run + stage.noise) / stage.batch) * stage.batch
-            if stage.batch
-            else full(0.0)
-        )
+        over = full(0.0)
+        if stage.batch:
+            over = run - floor((run + stage.noise) / stage.batch) * stage.batch
         sums[PART_LOTS, i] += (run > 0) * (max(over, stage.minimum - run) > 10 * stage.noise)
     if stage.end < 0:
         if phase == stage.probe:
@@ -160,14 +158,14 @@ def _measure(t: int, stage: Any, x: Any, sums: Any) -> None:
 
 
 @compiled
-def advance(now: int, first: int, last: int, network: Any, luck: Any, state: Any, out: Any) -> None:
-    """Move on from period `now`, through the periods `first` up to `last` of `luck`.
+def advance(now: int, first: int, last: int, model: Any, draws: Any, state: Any, out: Any) -> None:
+    """Move on from period `now`, through the periods `first` up to `last` of `draws`.
 
     `engine.Engine` describes the arguments. With no levels, the state's WANTED is what to ask for.
     """
-    (table, links, levels, shifts), (window, totals, sold, trace, taped) = network, out
+    (table, links, levels, shifts), (window, totals, sold, trace, taped) = model, out
     for k in range(0, state[0].shape[2], WIDTH):
-        demands, good, delays = rows(luck[0], k), rows(luck[1], k), rows(luck[2], k)
+        demands, good, delays = rows(draws[0], k), rows(draws[1], k), rows(draws[2], k)
         x, ring, shift = rows(state[0], k), rows(state[1], k), rows(shifts, k)
         sums, sales, tape = rows(totals, k), rows(sold, k), rows(taped, k)
         for step in range(first, last):

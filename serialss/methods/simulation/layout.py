@@ -29,12 +29,17 @@ LONGEST_CYCLE = 10_000
 MOST_SLOTS = 2_000_000
 """The limit on the sum of all lead times, delays and delivery times."""
 
-_WHOLE = "index interval lead first base mask parts last_part users last_user late scrap whole_lots"
-_WHOLE += " end delivery lost orders order_mask probe closing latest"
-_STAGE = np.dtype(
-    [(name, np.int64) for name in _WHOLE.split()]
-    + [(name, float) for name in ("yield_rate", "capacity", "minimum", "batch", "noise")]
+_INTEGERS = (
+    "index",  # The stage's place in the network.
+    *("interval", "first", "lead", "latest", "whole_lots"),  # `latest` is its longest delay.
+    *("parts", "last_part", "users", "last_user"),  # Its two ranges of links.
+    *("end", "scrap", "late"),  # Its rows in the demands, yields and delays; or −1.
+    *("delivery", "lost"),  # Its customers' terms.
+    *("base", "mask", "orders", "order_mask"),  # Its rings of runs and of orders: start, size − 1.
+    *("probe", "closing"),  # When in its cycle to look for an early shortage, and for any.
 )
+_REALS = ("yield_rate", "capacity", "minimum", "batch", "noise")  # `noise` is rounding error.
+_STAGE = np.dtype([(name, np.int64) for name in _INTEGERS] + [(name, float) for name in _REALS])
 _LINK = np.dtype([("stage", np.int64), ("quantity", float), ("rate", float)])
 
 
@@ -44,24 +49,24 @@ class Layout:
     Attributes:
         table: a record for each stage, parents first. Its `index` is its place in the network.
         links: each stage's parts, and then each stage's parents.
+        demands: any `paths`, laid end to end, as periods × end items.
         means, sds: of the demand that reaches each stage: the network's own, or that of `paths`.
         lots: the good units of each stage's smallest run.
     """
 
     def __init__(self, network: Network, paths: Array | None = None) -> None:
-        self.network, self.paths = network, paths
-        self.customers, stages = list(network.customers.values()), network.stages
-        self.ends = np.array(network.ends)
+        self.network, stages = network, network.stages
+        self.ends, self.customers = np.array(network.ends), list(network.customers.values())
+        self.demands = None if paths is None else paths.reshape(-1, len(self.ends))
         self.late = [i for i, stage in enumerate(stages) if stage.delays]
         self.scrap = [i for i, stage in enumerate(stages) if stage.yield_sd]
         self.yields = network.column("yield_rate")
         self.lots = network.column("lot") * self.yields
         self.lateness = np.array([len(stage.lateness) - 1 for stage in stages])
-        if paths is None:
+        if (sample := self.demands) is None:
             self.means = network.exploded([each.demand.expected for each in self.customers])
             self.sds = network.sds
         else:
-            sample = paths.reshape(-1, len(self.ends))
             self.means = network.exploded(sample.mean(axis=0))
             self.sds = network.exploded(sample[:: len(sample) // 2000 + 1]).std(axis=0)
         made = network.column("largest_run") * self.yields / network.column("interval")
@@ -77,11 +82,10 @@ class Layout:
     def _lay_out(self) -> None:
         network, stages = self.network, self.network.stages
         table = np.zeros(len(stages), _STAGE)
-        for name, column in {"lead": "lead_time", "interval": "interval"}.items():
-            table[name] = network.column(column)
-        for name in ("yield_rate", "minimum", "batch", "whole_lots"):
+        for name in ("interval", "yield_rate", "minimum", "batch", "whole_lots"):
             table[name] = network.column(name)
         table["index"], table["first"] = range(len(stages)), network.offsets
+        table["lead"], table["latest"] = network.column("lead_time"), self.lateness
         table["capacity"] = [stage.capacity or math.inf for stage in stages]
         table["noise"] = 1e-10 * (self.nominal + self.means + self.sds + self.lots) + 1e-200
         for name, which in {"late": self.late, "scrap": self.scrap, "end": network.ends}.items():
@@ -108,7 +112,7 @@ class Layout:
         landing = table["first"] + table["lead"] + network.waits
         probe = (landing - 2 * strides) % table["interval"]
         table["probe"] = np.where(table["interval"] > strides, probe, -1)
-        table["closing"], table["latest"] = (landing - 1) % table["interval"], self.lateness
+        table["closing"] = (landing - 1) % table["interval"]
 
         rates = [(p, i, q, q / self.yields[p]) for p, i, q in network.links]
         parts = [(i, q, a) for _, i, q, a in rates]
@@ -132,11 +136,11 @@ class Layout:
         return 1e9 * max(len(self.table) / 200, 1) ** 0.9
 
     @cached_property
-    def units(self) -> Array:
+    def packs(self) -> Array:
         """For each end item, the pack of which every demand is a multiple; 0 if there is none."""
-        if self.paths is not None:
-            counts = self.paths.reshape(-1, len(self.ends)).T
-            packs = [np.gcd.reduce(c.astype(np.int64)) * (c % 1 == 0).all() for c in counts]
+        if self.demands is not None:
+            counts = self.demands.T
+            packs = [0 if (c % 1).any() else np.gcd.reduce(c.astype(np.int64)) for c in counts]
             return np.array(packs, dtype=float)
         found = np.zeros(len(self.ends))
         for end, demand in enumerate(each.demand for each in self.customers):
@@ -178,9 +182,8 @@ class Layout:
     @cached_property
     def horizon(self) -> int:
         """The periods after which a network with no capacity or lots has forgotten its state."""
-        return int(
-            self.upstream.max() + self.table["interval"].max() + self.table["delivery"].max()
-        )
+        table = self.table
+        return int(self.upstream.max() + table["interval"].max() + table["delivery"].max())
 
     @cached_property
     def catching_up(self) -> float:

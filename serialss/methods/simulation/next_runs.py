@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from serialss.methods.simulation.engine import Engine
 from serialss.methods.simulation.flows import held_by
-from serialss.methods.simulation.layout import POSITION, RUN, STOCK, WANTED, Layout
-from serialss.methods.simulation.luck import Draws
+from serialss.methods.simulation.layout import RUN, STOCK, WANTED, Layout
+from serialss.methods.simulation.sample_paths import Draws
 from serialss.model import Line, Network
 from serialss.model.checks import number, per_stage
 from serialss.model.line import as_network
@@ -51,24 +51,18 @@ def next_runs(
     targets = own_levels(line, per_stage(levels, "level", labels))
     stock = np.array(per_stage(on_hand, "stock on hand", labels))
     stock[layout.ends] -= [number(owed, "the backlog") for owed in np.ravel(backlog).tolist()]
+    running = np.array(per_stage(in_process, "work in process", labels))
+    positions = network.cumulative(stock + running * layout.yields)
     engine = Engine(layout, 1)
-    engine.place(stock, np.array(per_stage(in_process, "work in process", labels)))
-    positions = engine.state[POSITION, :, 0].copy()
+    engine.open(stock, positions, running)
     calm = np.zeros(len(layout.ends)), layout.yields[layout.scrap], np.zeros(len(layout.late))
-    wanted = (targets - positions) / layout.yields
-    engine.step(wanted[None], engine.padded(Draws(*(each.reshape(-1, 1, 1) for each in calm))), 0)
+    draws = engine.padded(Draws(*(each.reshape(-1, 1, 1) for each in calm)))
+    engine.step((targets - positions)[None] / layout.yields, draws, 0)
     state = engine.state[..., 0]
     lacking = network.behind((state[WANTED] - state[RUN]) * layout.yields) - state[STOCK]
-    short = lacking > 1e-9 * (targets + layout.lots + 1)
-    return tuple(
-        NextRun(
-            float(state[RUN, i]),
-            float(state[WANTED, i]),
-            str(reason),
-            tuple(
-                j + 1 for j in map(network.index, stage.uses or ()) if short[j] and state[WANTED, i]
-            ),
-            float(positions[i] / (line.units[i] if isinstance(line, Line) else 1)),
-        )
-        for i, (stage, reason) in enumerate(zip(network.stages, held_by(state), strict=True))
-    )
+    short_of: list[tuple[int, ...]] = [()] * len(labels)
+    for parent, part, _ in network.links:
+        if state[WANTED, parent] and lacking[part] > 1e-9 * (targets[part] + layout.lots[part] + 1):
+            short_of[parent] += (part + 1,)
+    starts, wanted, reasons = state[RUN].tolist(), state[WANTED].tolist(), held_by(state).tolist()
+    return tuple(map(NextRun, starts, wanted, reasons, short_of, (positions / line.units).tolist()))

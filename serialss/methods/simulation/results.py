@@ -72,9 +72,10 @@ class Tally:
     def __init__(self, model: Line | Network, periods: int, most: int) -> None:
         self.model, self.network, self.periods, self.count = model, as_network(model), periods, 0
         self._open: Totals | None = None
-        self._run_rates: Array | None = None
+        self.run_rates: Array | None = None
         self._sums: list[Array] = [np.zeros(())] * len(Totals._fields)
-        self._costs, self._origin, self._moments = np.empty(most), np.zeros(0), np.zeros(())
+        self._costs = np.empty(most)
+        self._origin, self._moments = np.zeros(0), np.zeros(())
         charges = [(c.shortage_cost, c.backorder_cost) for c in self.network.customers.values()]
         self._prices = np.array(model.holding_costs), *np.array(charges).T
 
@@ -98,11 +99,6 @@ class Tally:
         self._moments = self._moments + np.array([x, y, x * x, x * y, y * y]).sum(axis=2)
         self._sums = [old + new.sum(axis=-1) for old, new in zip(self._sums, totals, strict=True)]
         self.count += len(cost)
-
-    def add_rule(self, totals: Totals) -> None:
-        """Count all the replications of a rule, and keep their runs."""
-        self.add(totals)
-        self._run_rates = totals.runs.T / self.periods
 
     def _stderrs(self, a: ArrayLike, b: ArrayLike) -> Array:
         """For each pair (x, y), the standard error of the mean of a x + b y."""
@@ -135,6 +131,6 @@ class Tally:
             runs=tuple(mean.runs.tolist()),
             part_lots=tuple((mean.part_lots / np.maximum(mean.runs, 1e-300)).tolist()),
             costs=self._costs[: self.count],
-            run_rates=self._run_rates,
+            run_rates=self.run_rates,
             fill_rate_stderrs=FrozenDict(zip(self.network.customers, rates[2:], strict=True)),
         )

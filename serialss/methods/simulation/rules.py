@@ -1,5 +1,6 @@
 """Any rule as the policy: what it sees as a period opens, and checks of what it asks for."""
 
+import operator
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from serialss.methods.simulation.engine import Engine
 from serialss.methods.simulation.layout import IN_PROCESS, POSITION, STOCK
-from serialss.methods.simulation.luck import Draws
+from serialss.methods.simulation.sample_paths import Draws
 from serialss.model.demand import Array
 
 
@@ -45,8 +46,8 @@ class Follower:
     """Moves an engine on by asking a rule in each period."""
 
     def __init__(self, engine: Engine, rule: Rule) -> None:
-        self.engine, self.rule, layout = engine, rule, engine.layout
-        self.labels = layout.network.labels
+        layout = engine.layout
+        self.engine, self.rule, self.labels = engine, rule, layout.network.labels
         self.demand = np.tile(layout.means[layout.ends], (engine.lanes, 1))
         self.intervals = layout.network.column("interval").astype(int)
 
@@ -61,25 +62,23 @@ class Follower:
             self.demand = draws.demands[:, step].T
 
     def _asked(self, due: NDArray[np.bool_]) -> Array:
+        """The rule's answer. It is shown copies, so that we can tell if it changes them."""
         state, period = self.engine.state, self.engine.now
-        true = np.empty((4, *state.shape[1:]))
+        true = np.empty((4, *state.shape[1:]))  # Position, on hand, in process and backlog.
         true[:3] = state[POSITION : IN_PROCESS + 1]
         np.maximum(true[1:3], 0.0, out=true[1:3])
         np.subtract(true[1], state[STOCK], out=true[3])
-        shown = true.copy()
-        given: tuple[Any, ...] = (period, due.copy(), *shown.transpose(0, 2, 1), self.demand.copy())
+        stocks, flags, demand = true.copy(), due.copy(), self.demand.copy()
+        given: tuple[Any, ...] = (period, flags, *stocks.transpose(0, 2, 1), demand)
         now = State(*given)
         try:
             answer = self.rule(now)
         except Exception as error:
             error.add_note(f"The rule raised this {_when(period)}.")
             raise
-        same = all(a is b for a, b in zip(vars(now).values(), given, strict=False))
-        unchanged = (now.due.tobytes(), now.demand.tobytes()) == (
-            due.tobytes(),
-            self.demand.tobytes(),
-        )
-        if not (same and unchanged) or shown.tobytes() != true.tobytes():
+        copies = (stocks, true), (flags, due), (demand, self.demand)
+        written = any(copy.tobytes() != original.tobytes() for copy, original in copies)
+        if written or any(map(operator.is_not, vars(now).values(), given)):
             self._check_unchanged(now, (period, due, *true.transpose(0, 2, 1), self.demand))
         return self._checked(answer, period)
 

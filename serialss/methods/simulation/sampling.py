@@ -6,17 +6,16 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from serialss.methods.chain import Chain, chain_for
+from serialss.methods.chain import Chain
+from serialss.methods.scope import supports
 from serialss.methods.simulation.cycles import Cycles
-from serialss.methods.simulation.engine import LANES, on_cores
 from serialss.methods.simulation.layout import Layout
-from serialss.methods.simulation.paths import checked_paths
-from serialss.methods.simulation.replications import groups, stepped_totals
+from serialss.methods.simulation.replications import replicate
 from serialss.methods.simulation.results import Simulation, Tally
 from serialss.methods.simulation.rules import Rule
+from serialss.methods.simulation.sample_paths import checked_paths
 from serialss.model import Line, Network, Policy
-from serialss.model.cautions import caution
-from serialss.model.checks import Seed, generator, whole
+from serialss.model.checks import Seed, generator, whole, whole_seed
 from serialss.model.demand import Array
 from serialss.model.line import as_network
 from serialss.model.policy import levels_for, own_levels
@@ -25,8 +24,6 @@ BLOCK = 2**15
 """Periods simulated at once: enough to hide Python's overhead, few enough to stay in the cache."""
 LONGEST_CYCLE = 5_000_000
 """The limit on T_N + ΣL, since a block holds at least one cycle."""
-PRECISION = 0.0025
-"""The standard error that `estimate` aims for, as a share of the cost. We promise 0.003."""
 
 
 def simulate(
@@ -66,9 +63,9 @@ def simulate_many(
     given = [each if callable(each) else levels_for(line, each) for each in policies]
     periods = whole(periods, "periods", least=1)
     replications = whole(replications, "replications", least=1)
-    if demands is None and (chain := chain_for("the loop-free simulator", line)):
-        return _on_ideal_chain(chain, given, periods, replications, rng)
-    layout, shared, paths = Layout(network), int(rng.integers(2**63)), None
+    if demands is None and supports("the loop-free simulator", line):
+        return _on_ideal_chain(Chain.of(line), given, periods, replications, rng)
+    layout, shared, paths = Layout(network), whole_seed(rng), None
     if demands is None:
         periods = layout.whole_cycles(periods)
     else:
@@ -76,62 +73,9 @@ def simulate_many(
         replications, periods, _ = paths.shape
     tallies = [Tally(line, periods, replications) for _ in given]
     for tally, policy in zip(tallies, given, strict=True):
-        if callable(policy):
-            tally.add_rule(
-                stepped_totals(layout, policy, shared, groups(replications), periods, paths)
-            )
-        else:
-            _add(tally, layout, own_levels(line, policy), shared, groups(replications), paths)
+        own = policy if callable(policy) else own_levels(line, policy)
+        replicate(tally, layout, own, shared, replications, paths)
     return [tally.result() for tally in tallies]
-
-
-def _add(
-    tally: Tally, layout: Layout, levels: Array, seed: int, more: list[range], paths: Array | None
-) -> None:
-    for first in range(0, len(more), 8):
-        for totals in on_cores(
-            lambda group: stepped_totals(layout, levels, seed, [group], tally.periods, paths),
-            more[first : first + 8],
-            layout.work * tally.periods * LANES,
-        ):
-            tally.add(totals)
-
-
-def estimate(
-    line: Line | Network, layout: Layout, levels: Array, precision: float = PRECISION
-) -> Simulation:
-    """Simulate, always from the same seed, until the cost's relative error is within `precision`.
-
-    The fill rate's standard error is brought within a fifth of it, if that takes little longer.
-    `levels` are in own units. Where the layout has paths of demand, they are gone through once.
-    """
-    effort = min(PRECISION / precision, 1.0) ** 2
-    room = 4 * layout.budget / (layout.work * LANES)
-    usual = min(max(5000 * effort, 20 * layout.memory), max(room / 32, 4 * layout.memory), 1e6)
-    wanted = 2 * LANES
-    if layout.paths is not None:
-        usual, wanted, room = layout.paths[..., 0].size / LANES, LANES, 0
-    periods = layout.whole_cycles(usual)
-    most = max(int(room / (periods + layout.warm_up(levels))) * LANES, wanted)
-    tally = Tally(line, periods, most)
-    # A cost that is next to nothing need not be known to a share of itself.
-    least = 0.05 * (layout.network.column("holding_cost") * layout.sds)[layout.ends].sum()
-    while True:
-        _add(tally, layout, levels, 1987, groups(wanted)[tally.count // LANES :], None)
-        result = tally.result()
-        relative = result.cost_stderr / (max(result.cost, least) or 1)
-        error = max(relative, 5 * result.fill_rate_stderr * (8 * tally.count < most))
-        if error <= precision or tally.count >= most:
-            break
-        wanted = math.ceil(tally.count * min((error / precision) ** 2, 4) / 2 / LANES) * 2 * LANES
-        wanted = min(wanted, most)
-    if relative > 1.2 * precision and layout.paths is None:
-        caution(
-            f"after {tally.periods * tally.count:,} periods the cost still has a standard error of "
-            f"{relative:.1%}: shortages are rare and dear, or long, or a stage is close to its "
-            "capacity. simulate takes a longer run"
-        )
-    return result
 
 
 def _on_ideal_chain(
@@ -152,25 +96,20 @@ def _on_ideal_chain(
     tallies = [(Tally(chain.model, periods, replications), policy) for policy in policies]
     fixed = [(tally, chain.finished(each)) for tally, each in tallies if not callable(each)]
     rules = [(tally, each) for tally, each in tallies if callable(each)]
-    paths: list[Array] = []
-    pieces: list[Array] = []
+    drawn = []
     for demands, finished in demand_blocks(chain, periods, replications, rng):
-        cycles = Cycles(chain, demands) if fixed else None
-        for tally, levels in fixed:
-            tally.add(cycles.totals(levels), finished)  # type: ignore[union-attr]
-        if rules:
-            pieces.append(demands[:, lag:] if pieces else demands)
-            if finished:
-                paths.append(np.hstack(pieces))
-                pieces = []
+        if fixed:
+            cycles = Cycles(chain, demands)
+            for tally, levels in fixed:
+                tally.add(cycles.totals(levels), finished)
+        if rules:  # The next block of a long replication opens with this one's last `lag` periods.
+            drawn.append((demands if finished else demands[:, : demands.shape[1] - lag]).ravel())
     for tally, rule in rules:
         layout, opens = Layout(tally.network), np.empty(chain.stages, int)
         start = layout.network.offsets[chain.order[-1]]
         opens[list(chain.order)] = start + np.cumsum(chain.lead_times[::-1])[::-1]
-        everything = np.vstack(paths)[..., None]
-        tally.add_rule(
-            stepped_totals(layout, rule, 0, groups(replications), periods, everything, opens)
-        )
+        paths = np.concatenate(drawn).reshape(replications, -1, 1)
+        replicate(tally, layout, rule, 0, replications, paths, opens)
     return [tally.result() for tally, _ in tallies]
 
 

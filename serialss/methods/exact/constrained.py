@@ -1,19 +1,23 @@
-"""The best levels with no negative safety stock, when the free optimum has one.
+"""The best levels with safety stock in finished goods only, or with none that is negative.
 
-The constraint ties neighbouring levels together, so they can no longer be chosen one by one. This
-is a descent over the gaps between them, from the free optimum's, with every trial priced exactly.
+With the gaps between the levels fixed, stage 1's shortfall does not depend on its own level, and
+one curve prices every choice of that. A bound on the safety stocks ties neighbouring levels
+together, so it takes a descent over the gaps, from the free optimum's, with each priced exactly.
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from functools import cache
+from itertools import accumulate
 
 import numpy as np
 
 from serialss.methods.chain import Chain
-from serialss.methods.exact.curve import by_last_level, drawn, first_stage_cost
+from serialss.methods.exact.curve import by_last_level, drawn, first_stage, first_stage_cost
 from serialss.methods.exact.evaluation import performance, shortfalls
-from serialss.methods.exact.first_level import levels_with_gaps
+from serialss.methods.exact.fill_rate import largest_demand, level_reaching
 from serialss.methods.exact.lattice import Lattice
+from serialss.methods.exact.recursion import SLOPE_NOISE, lowest
 from serialss.model.demand import Array
 
 _MOST_TRIALS = 3000
@@ -21,10 +25,48 @@ _MOST_TO_DIFFERENCE = 8
 """With more stages than this, finite differences cost much more than `_slopes` does."""
 
 
+def levels_with_gaps(
+    chain: Chain,
+    lattice: Lattice,
+    fill_rate: float | None,
+    gaps: Iterable[float],
+    floor: float = 0.0,
+) -> tuple[list[float], float | None]:
+    """The levels, in units, and the shortage cost that `fill_rate` implies if one is given.
+
+    `gaps` are S_i − S_(i−1) from stage 2 on, and S_1 is at least `floor`.
+    """
+    step, holding = lattice.step, chain.holding_costs[0]
+    above_first = [0.0, *accumulate(map(float, gaps))]
+    shortfall = shortfalls(chain, lattice, [gap / step for gap in above_first]).first
+    if fill_rate is None:
+        curve = first_stage_cost(chain, lattice).after(shortfall)
+        noise = SLOPE_NOISE * (chain.shortage_cost + chain.backorder_cost + holding)
+        level = lowest(curve, noise, smooth=not lattice.exact).refined * step
+        if level < floor:
+            allowed = np.maximum(curve.table[0], floor / step)
+            level = max(float(allowed[curve(allowed).argmin()]) * step, floor)
+        if chain.demand.whole and all(gap.is_integer() for gap in above_first):
+            level = max(round(level), math.ceil(floor - 1e-9))
+        return [level + gap for gap in above_first], None
+    short = first_stage(chain, lattice, shortage=1).after(shortfall)
+    reached = level_reaching(chain, lattice, short, (1 - fill_rate) * lattice.mean * step)
+    if fill_rate == 1 or reached is None:
+        upstream = zip(chain.horizons, above_first, strict=True)
+        reached = max(largest_demand(chain) * periods - gap for periods, gap in upstream)
+    if reached < floor:
+        return [floor + gap for gap in above_first], 0.0
+    stock = first_stage(chain, lattice, holding=holding).after(shortfall)
+    last_step = reached / step + np.array([-1.0, 0.0] if lattice.exact else [-0.5, 0.5])
+    paid, saved = np.diff(stock(last_step))[0], -np.diff(short(last_step))[0]
+    price = float(max(paid, 0.0) / saved) if saved > 0 else np.inf
+    return [reached + gap for gap in above_first], price
+
+
 def nonnegative_levels(
     chain: Chain, lattice: Lattice, fill_rate: float | None, free: Sequence[float]
 ) -> tuple[list[float], float | None]:
-    """The levels, in units, and the shortage cost that `fill_rate` implies if one is given."""
+    """As `levels_with_gaps`, with the best gaps that leave no safety stock negative."""
     whole, sd = chain.demand.whole, chain.demand.sd
     least = np.array(chain.exposures) * chain.demand.mean
     least = np.ceil(least - 1e-9) if whole else least

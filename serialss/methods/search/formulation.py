@@ -15,8 +15,11 @@ class Problem:
         wide: the same, with what lots, delays, scrap and capacity may add.
         movable: the stages that the search moves. The others are fixed, or are end items whose
             customers wait: their stock moves nothing else, so its best value is read off a sample.
-        holding, shortage, backorder, targets, lost, patient: by end item. Under a target the
-            shortage cost is the search's estimate of what that implies; with none, it is NaN.
+        pinned: the parts that it does not move.
+        holding, shortage, backorder, targets: by end item. Under a target the shortage cost is the
+            search's estimate of what that implies. With none, the target is NaN.
+        aimed, lost, steered, patient: whether an end item has a target, lost sales, both, and a
+            delivery time.
     """
 
     def __init__(
@@ -33,15 +36,15 @@ class Problem:
         self.targets = np.array([fill_rate or c.fill_rate or np.nan for c in layout.customers])
         self.aimed = ~np.isnan(self.targets)
         self.lost = np.array([each.lost_sales for each in layout.customers])
+        self.steered = self.aimed & self.lost
         self.patient = np.array([each.delivery_time > 0 for each in layout.customers])
         charges = np.array([(c.shortage_cost, c.backorder_cost) for c in layout.customers]).T
         self.shortage, self.backorder = np.where(self.aimed, 0.0, charges)
         self.shortage += np.where(self.aimed, self.holding * self.rarities, 0.0)
 
         self.fine = np.sqrt(layout.variances * np.maximum(exposures, 1)) + means / 50
-        scrap = layout.scrap_sds * np.sqrt(
-            1 + network.column("lead_time") // network.column("interval")
-        )
+        runs = 1 + network.column("lead_time") // network.column("interval")
+        scrap = layout.scrap_sds * np.sqrt(runs)
         self.allowance = means * layout.lateness + 2 * scrap + layout.variances / layout.spare
         """The stock that would cover each stage's own delays, scrap and capacity."""
         self.drawn = network.behind(layout.lots)
@@ -55,18 +58,15 @@ class Problem:
 
         # Lower than this, the parents take all there is whatever the stage's own level.
         self.least = -network.covers - layout.lots - 3 * network.cumulative(scrap)
-        self.least[ends] = -network.covers[ends]
-        idle = means <= 0
-        self.least[idle] = -network.covers[idle]
+        self.part, idle = np.isin(range(len(means)), ends, invert=True), means <= 0
+        self.least = np.where(self.part & ~idle, self.least, -network.covers)
         if nonnegative:
             self.least[:] = 0.0
-        self.part = np.ones(len(means), bool)
-        self.part[ends] = False
-        self.free = self.part & (self.costs == 0) & ~idle & (not finished_goods_only)
-        self.movable = self.part & ~self.free & ~idle & (not finished_goods_only)
+        chosen, free = self.part & ~idle & (not finished_goods_only), self.costs == 0
+        self.movable = chosen & ~free
         self.movable[ends] = self.lost & ~idle[ends]
-        self.fixed = np.where(self.free, self._ample(), 0.0 if finished_goods_only else self.least)
-        self.fixed[ends] = self.least[ends]
+        self.pinned = self.part & ~self.movable
+        self._pins = np.where(chosen, self._ample(), 0.0 if finished_goods_only else self.least)
         self.fine[idle] = self.wide[idle] = 1.0
 
     @property
@@ -88,19 +88,20 @@ class Problem:
         return self.usual + layout.means * before + 6 * spread + 8 * lumps + lots
 
     def start(self, stocks: Array) -> Array:
-        """These stocks where they may move and at the end items, within their bounds."""
-        return self.allowed(np.where(self.movable | ~self.part, stocks, self.fixed))
+        """These stocks, within their bounds, but for the parts that are `pinned`."""
+        return self.allowed(np.where(self.pinned, self._pins, stocks))
 
     def allowed(self, stocks: Array, *, bounded: bool = True) -> Array:
         """The nearest stocks that make no level negative, and if `bounded` keep to `least`."""
         stocks = np.maximum(stocks, self.least) if bounded else stocks
-        # Each round mends the stages whose parents need no mending, so there is one a tier at most.
-        for _ in self.costs if (stocks + self.network.covers).min() < 0 else ():
+        if (stocks + self.network.covers).min() >= 0:
+            return stocks
+        for _ in self.network.stages:  # Each round mends a tier, or more.
             levels = self.levels(stocks)
             missing = np.where(levels < -1e-9 * self.wide, -levels, 0.0)
             if not missing.any():
                 break
-            stocks = stocks + missing * (self.network.behind(missing) == 0)
+            stocks = stocks + np.where(self.network.behind(missing) == 0, missing, 0.0)
         return stocks
 
     def in_packs(self, stocks: Array) -> Array:
@@ -110,10 +111,28 @@ class Problem:
         pack then adds a pack of stock, or none, and cannot be read off a sample.
         """
         covers, found = self.network.covers[self.ends], stocks.copy()
-        packs = self.layout.units * (self.network.usage * self.layout.lots).any(axis=1)
+        packs = np.where((self.network.usage * self.layout.lots).any(axis=1), self.layout.packs, 0)
         whole = np.ceil((stocks[self.ends] + covers) / np.where(packs, packs, 1) - 1e-6) * packs
         found[self.ends] = np.where(packs, whole - covers, stocks[self.ends])
         return found
+
+    def plainer(self, stocks: Array) -> list[Array]:
+        """Rivals to `stocks`: levels of whole packs, no stock, and some or all on their bounds."""
+        layout, network, found = self.layout, self.network, []
+        if layout.packs.all() and layout.means.all():
+            packs = network.usage * layout.packs[:, None]
+            packs = np.where(network.usage > 0, packs, np.inf).min(axis=0)
+            levels = self.levels(stocks) / packs
+            rounded = [np.rint(levels), np.ceil(levels), np.floor(levels)]
+            if layout.lots.any():  # With lots, a fractional level acts as the whole one above.
+                rounded.insert(0, np.where(layout.lots > 0, np.ceil(levels), np.rint(levels)))
+            least = np.ceil((self.least + network.covers) / packs - 1e-9) * packs
+            for whole in rounded:
+                gaps = np.maximum(network.increments(whole * packs), least)
+                found.append(np.where(self.pinned, stocks, gaps - network.covers))
+        none = np.where(self.movable & self.part, self.usual, stocks)
+        near = self.movable & (stocks < self.least + self.fine / 10)
+        return [*found, none, np.where(near, self.least, stocks), self.start(self.least)]
 
     def levels(self, stocks: Array) -> Array:
         """The order-up-to levels that hold these safety stocks."""

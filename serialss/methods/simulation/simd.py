@@ -28,18 +28,13 @@ class _Lanes(types.Type):
 class _Rows(types.Type):
     def __init__(self, array: Any) -> None:
         self.array = array
+        self.members = [("start", types.intp), ("strides", types.UniTuple(types.intp, array.ndim))]
         super().__init__(f"rows({array})")
 
 
 _LANES = _Lanes("lanes")
 register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
-register_model(_Rows)(
-    lambda manager, kind: models.StructModel(
-        manager,
-        kind,
-        [("start", types.intp), ("strides", types.UniTuple(types.intp, kind.array.ndim))],
-    )
-)
+register_model(_Rows)(lambda manager, kind: models.StructModel(manager, kind, kind.members))
 
 
 @intrinsic
@@ -59,12 +54,10 @@ def rows(_: Any, array: Any, lane: Any) -> Any:
 def _pointer(context: Any, builder: Any, kinds: Any, values: Any) -> tuple[Any, Any]:
     view = cgutils.create_struct_proxy(kinds[0])(context, builder, values[0])
     address, strides = view.start, cgutils.unpack_tuple(builder, view.strides)
-    for index, kind, stride in zip(
-        cgutils.unpack_tuple(builder, values[1]), kinds[1], strides, strict=False
-    ):
-        address = builder.add(
-            address, builder.mul(context.cast(builder, index, kind, types.intp), stride)
-        )
+    indices = cgutils.unpack_tuple(builder, values[1])
+    for index, kind, stride in zip(indices, kinds[1], strides, strict=False):
+        offset = builder.mul(context.cast(builder, index, kind, types.intp), stride)
+        address = builder.add(address, offset)
     stored = ir.VectorType(context.get_value_type(kinds[0].array.dtype), WIDTH)
     return builder.inttoptr(address, stored.as_pointer()), stored
 
