@@ -11,9 +11,10 @@ from ..messages import Choice, InputError, Question, count, listing, quote
 from .clock import DAYS, Clock
 from .conversion import Converter
 from .family import Family
-from .items import Item, Link, Times
-from .roles import of_kind
-from .rows import in_brackets, label_key
+from .items import Item, Link
+from .names import Names, part_number
+
+_TIMES = ("interval", "lead_time", "added_time", "lead_time_sd", "delivery_time")
 
 
 @dataclass(frozen=True)
@@ -79,34 +80,14 @@ class Bill:
         return {name for item in self.items.values() for name, it in vars(item).items() if it}
 
     @cached_property
-    def _spellings(self) -> list[dict[str, str | None]]:
-        found = []
-        for names in (self.products, *self.aliases.values()):
-            loosely: dict[str, str | None] = {}
-            for name, key in names.items():
-                loose = self._loosely(name)
-                loosely[loose] = key if loosely.get(loose, key) == key else None
-            found.append(loosely | names)
-        return found
-
-    def _loosely(self, name: str) -> str:
+    def _names(self) -> Names[str]:
         """An ERP's exports differ in their leading zeros; in a list of products those count."""
-        return label_key(in_brackets(name.strip())) if self.has_items else name.strip().casefold()
+        loosely = part_number if self.has_items else lambda name: name.strip().casefold()
+        return Names([self.products, *self.aliases.values()], loosely)
 
     def match(self, names: Iterable[str]) -> dict[str, str]:
-        """The item of each name that has one: by part number, id or description, in any case.
-
-        One item's id can be another's number, so numbers are sought where most of the names are.
-        """
-        given = {name: self._loosely(name) for name in names}
-        hits = [
-            {name: key for name in given if (key := its.get(name) or its.get(given[name]))}
-            for its in self._spellings
-        ]
-        found = max(hits, key=len).copy()
-        for its in hits:
-            found |= {n: key for n, key in its.items() if n not in found and not n.isdecimal()}
-        return {name: found[name] for name in given if name in found}
+        """The item of each name that has one: by part number, id or description, in any case."""
+        return self._names.match(names)
 
     def find(self, name: str | None) -> str | None:
         """The item of one name, if it has one."""
@@ -150,11 +131,7 @@ class Bill:
                 apart = " Or --apart plans each product by its own rows." * (len(products) > 1)
                 raise Question(f"{doubt}{apart}", doubt.choices)
             seen.add(item.first)
-        return Converter(self, products, items).family(steps or self.steps)
-
-    def days(self, times: Times) -> float | None:
-        """One of an item's times in calendar days, if the length of a period is known."""
-        return self.clock.days(times)
+        return Converter(self, products, items, steps or self.steps).family()
 
     def _times(self, *roles: str) -> list[tuple[float, str | None]]:
         times = [t for role in roles for item in self.items.values() for t in getattr(item, role)]
@@ -232,15 +209,13 @@ class Bill:
         """Each column's role, the notes, and the first few products' parts, as lines of text."""
         lines = []
         for source, roles in self.columns.items():
+            shown = {header: role.replace("ignore", "left out") for header, role in roles.items()}
             width = max(map(len, roles))
             lines.append(Path(source).name)
-            lines += (f"  {header:{width}}  {role}" for header, role in roles.items())
+            lines += (f"  {header:{width}}  {role}" for header, role in shown.items())
         lines += self.notes
         for key in [*filter(None, [self.general]), *self.products.values()][:3]:
             links, size = self.parts.get(key, ()), count(len(self.below(key)), "item")
             uses = listing(f"{it.quantity:g} × {self.items[it.part].label}" for it in links)
             lines.append(f"{self.items[key].label} uses {uses or 'no part'}: {size} in all.")
         return lines + [f"{quote(name)}: {fault}" for name, fault in self.failures.items()]
-
-
-_TIMES = [role for role in of_kind("time") if role != "first_run"]

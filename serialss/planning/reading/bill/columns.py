@@ -1,159 +1,183 @@
-"""A table's columns by role: what guessing decides, a recipe keeps, and reading follows."""
+"""A table's columns and their roles: what guessing decides, a recipe keeps, and reading follows."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from ..messages import Changed, Choice, InputError, check_choice, listing, quote
 from ..tables import Table
 from ..values.cells import Cells, Floats
 from ..values.words import words
-from .roles import ROLES, SEVERAL, role_of, unit_in
-
-_UNUSED = ("label", "ignore", "vendor")
+from .roles import ROLES, SEVERAL, plain, role_of, unit_in
 
 
-class Columns(dict[str, list[int]]):
-    """The columns that have each role.
+class Column:
+    """One column of a table whose options begin with `flags`, "--line-" or "--items-".
 
     Attributes:
-        flags: how this table's options begin, "--line-" or "--items-".
-        told: the columns whose role was given, and not guessed.
-        how: what is said after a column's role, such as "in days" or "filled down".
+        key: what names it in an option.
+        words: its header, as the rules for headers see it.
+        role: one of `ROLES`, perhaps after "parent's "; or "ignore"; or "?" if its use is unknown.
+        how: what is said after the role, such as "in days" or "filled down".
+        told: whether the role was given, and not guessed.
+        decimal: its decimal mark, once that is given or has been needed.
+    """
+
+    def __init__(self, table: Table, index: int, key: str, flags: str, decimal: str | None) -> None:
+        self.table, self.index, self.key, self.flags = table, index, key, flags
+        self.header = table.header[index]
+        self.words = plain(self.header)
+        self.role, self.how, self.told = "?", "", False
+        self.decimal = decimal
+
+    def __str__(self) -> str:
+        return quote(self.table.name(self.index))
+
+    @property
+    def cells(self) -> Cells:
+        return self.table.cells[:, self.index]
+
+    @property
+    def kind(self) -> str:
+        """What it mostly holds: "number", "date", "text" or "empty"."""
+        return self.table.kind(self.index)
+
+    @property
+    def examples(self) -> tuple[str, ...]:
+        return self.table.examples(self.index)
+
+    @property
+    def unit(self) -> str | None:
+        """The unit of time that its values are in, or are per."""
+        return unit_in(self.how) or unit_in(self.header)
+
+    @property
+    def reading(self) -> str:
+        """The role and what follows it, as an option or a recipe gives them."""
+        return "ignore" if self.role == "?" else f"{self.role} {self.how}".strip()
+
+    def numbers(self) -> Floats:
+        """Its values, by its own evidence: a stock's size says nothing of a cost's."""
+        self.decimal = self.decimal or self.table.decimal_mark([self.index], f"{self.flags}decimal")
+        return self.table.numbers([self.index], self.decimal or "point", "")[:, 0]
+
+    def choice(self, role: str, samples: tuple[str, ...] = ()) -> Choice:
+        """The option that gives it this role."""
+        return Choice(f"{self.flags}column", f"{self.key}={role}", samples)
+
+    def where(self, value: str) -> Choice:
+        """The option that keeps only the rows with this value."""
+        return Choice(f"{self.flags}where", f"{self.key}={value}")
+
+    def doubt(self, doubt: str, *roles: str) -> InputError:
+        """The question, if it could have any of these roles."""
+        said = f"{self} ({', '.join(self.examples)}) {doubt}"
+        place = f"{self.table.source}, row {self.table.header_row}"
+        return InputError.asking(f"{place}: {said}", [self.choice(role) for role in roles])
+
+
+def undecided(rivals: list[Column], role: str, *more: Choice) -> InputError:
+    """The question for columns that could each have one role."""
+    table = rivals[0].table
+    doubt = f"{table.source}, row {table.header_row}: {listing(rivals)} could each be the {role}"
+    return InputError.asking(doubt, [*(it.choice(role, it.examples) for it in rivals), *more])
+
+
+class Columns:
+    """A table's columns, found by role.
+
+    Attributes:
         followed: whether the roles are a recipe's.
-        marks, meanings: the decimal marks and the words that were guessed, for a recipe.
+        meanings: what words were taken to mean, for a recipe.
     """
 
     def __init__(self, table: Table, flags: str, decimal: str | None) -> None:
-        self.table, self.flags, self.decimal = table, flags, decimal
-        self.told, self.how, self.marks = set[int](), dict[int, str](), set[str]()
-        self.followed, self.meanings = False, list[str]()
+        self.table, self.flags = table, flags
+        self._all = [Column(table, *each, flags, decimal) for each in enumerate(table.keys())]
+        self.followed = False
+        self.meanings: list[str] = []
 
-    def tell(self, given: Mapping[str, str]) -> None:
-        """Take roles by header, as {"Dauer": "lead_time in days"}. They displace any others."""
-        for header, said in given.items():
-            column = self.table.find(header, f"{self.flags}column")
-            whose, role, how = re.findall(r"^(parent's |)(\S*) *(.*)", str(said))[0]
-            check_choice(f"{self.flags}column's role", role, (*sorted(ROLES), "ignore"))
-            for its in self.values():
-                its[:] = [each for each in its if each != column]
-            rivals = self.pop(whose + role, []) * (role in SEVERAL)
-            self[whose + role], self.how[column] = [*rivals, column], how
-            self.told.add(column)
-        for role in [role for role, its in self.items() if not its]:
-            del self[role]
+    def __iter__(self) -> Iterator[Column]:
+        return iter(self._all)
 
-    def follow(self, saved: Mapping[str, str], given: Mapping[str, str]) -> None:
-        """Take a recipe's roles, and then the `given` ones. Stop if a column is gone or new."""
-        table, keys = self.table, [self.key(column) for column in range(len(self.table.header))]
-        if gone := [key for key, role in saved.items() if key not in keys and role != "ignore"]:
-            raise Changed(
-                f"{table.source} has no column {quote(gone[0])}, which the recipe reads as "
-                f"{saved[gone[0]]}. Export it again, or change the recipe."
-            )
-        self.tell({key: role for key, role in saved.items() if key in keys})
-        self.tell(given)
-        self.followed = True
-        self["?"] = [c for c in range(len(keys)) if c not in self.told and table.sample(c)]
-        for column in self["?"]:
-            if (role := role_of(table.header[column]) or "") in ROLES:
-                doubt = f"{table.source} has a column {quote(keys[column])} that its recipe lacks"
-                raise Changed.asking(doubt, [self.choice(column, it) for it in (role, "ignore")])
+    def __contains__(self, role: str) -> bool:
+        return any(column.role == role for column in self)
 
-    def recipe(self) -> dict[str, str]:
-        """Each column's role, as `follow` takes it. An empty column is left to be new."""
-        return {
-            self.key(column): "ignore" if role in ("?", "label") else self.said(column, role)
-            for column, role in self.roles()
-            if role != "label" or self.table.sample(column)
-        }
+    def __getitem__(self, role: str) -> Column:
+        return self.all(role)[0]
 
-    def shown(self) -> dict[str, str]:
-        """Each column's role, for a person to check."""
-        return {key: it.replace("ignore", "left out") for key, it in self.recipe().items()}
+    def all(self, *roles: str) -> list[Column]:
+        """The columns with these roles, in the roles' order."""
+        return [column for role in roles for column in self if column.role == role]
 
-    def roles(self) -> list[tuple[int, str]]:
-        """Each column with its role, from left to right."""
-        return sorted((column, role) for role, its in self.items() for column in its)
+    def first(self, *roles: str) -> Column | None:
+        """The column with the first of these roles that any has."""
+        return next(iter(self.all(*roles)), None)
 
-    def said(self, column: int, role: str) -> str:
-        """A role, with what is said after it."""
-        return f"{role} {self.how.get(column, '')}".strip()
-
-    def key(self, column: int) -> str:
-        """What names a column in an option: its header if that is unique, or else its position."""
-        name = self.table.header[column]
-        unique = name and self.table.header.count(name) == 1
-        return name if unique else str(self.table.columns[column])
-
-    def has(self, *roles: str) -> str | None:
-        """The first of these roles that some column has."""
-        return next((role for role in roles if self.get(role)), None)
+    def recast(self, role: str, new: str) -> None:
+        """Give the columns that have one role another."""
+        for column in self.all(role):
+            column.role = new
 
     @property
     def is_bill(self) -> bool:
         """Whether rows are joined by parents or levels, and are not a routing."""
-        return bool(self.has("parent", "level", "level_column")) or "indented" in self.how.values()
+        return any(
+            c.role in ("parent", "level", "level_column") or c.how == "indented" for c in self
+        )
 
-    def cells(self, role: str) -> Cells:
-        """The cells of the column that has this role."""
-        return self.table.cells[:, self[role][0]]
+    def tell(self, given: Mapping[str, str]) -> None:
+        """Take roles by header, as {"Dauer": "lead_time in days"}. They displace any others."""
+        for header, said in given.items():
+            column = self._all[self.table.find(header, f"{self.flags}column")]
+            whose, role, how = re.findall(r"^(parent's |)(\S*) *(.*)", str(said))[0]
+            check_choice(f"{self.flags}column's role", role, (*sorted(ROLES), "ignore"))
+            if role not in SEVERAL:
+                self.recast(whose + role, "ignore")
+            column.role, column.how, column.told = whose + role, how, True
 
-    def numbers(self, column: int) -> Floats:
-        """A column's values. Each has its own evidence: a stock's size says nothing of a cost's."""
-        if mark := self.decimal or self.table.decimal_mark([column], f"{self.flags}decimal"):
-            self.marks.add(mark)
-        return self.table.numbers([column], mark or "point", "")[:, 0]
+    def follow(self, saved: Mapping[str, str], given: Mapping[str, str]) -> None:
+        """Take a recipe's roles, and then the `given` ones. Stop if a column is gone or new."""
+        source, keys = self.table.source, self.table.keys()
+        for key, role in saved.items():
+            if key in keys:
+                self.tell({key: role})
+            elif role != "ignore":
+                raise Changed(
+                    f"{source} has no column {quote(key)}, which the recipe reads as {role}. "
+                    "Export it again, or change the recipe."
+                )
+        self.tell(given)
+        self.followed = True
+        for column in self.all("?"):
+            if not column.examples:
+                column.role = "ignore"
+            elif (role := role_of(column.header) or "") in ROLES:
+                doubt = f"{source} has a column {column} that its recipe lacks"
+                raise Changed.asking(doubt, [column.choice(role), column.choice("ignore")])
 
-    def says(self, role: str, phrase: str) -> bool:
-        """Whether a phrase follows this role."""
-        return any(phrase in self.how.get(column, "") for column in self.get(role, ()))
-
-    def unit(self, column: int) -> str | None:
-        """The unit of time that a column's values are in, or are per."""
-        for said in (self.how.get(column, ""), self.table.header[column]):
-            if unit := "period" if re.search(r"(?i)(per|/|in) ?period", said) else unit_in(said):
-                return unit
-        return None
-
-    def recast(self, role: str, new: str) -> None:
-        """Give the columns that have one role another."""
-        self[new] = self.pop(role) + self.get(new, [])
-
-    def choice(self, column: int, role: str) -> Choice:
-        """The option that gives a column this role."""
-        return Choice(f"{self.flags}column", f"{self.key(column)}={role}")
-
-    def doubt(self, column: int, doubt: str, *roles: str) -> InputError:
-        """The question for a column that could have any of these roles."""
-        table, choices = self.table, [self.choice(column, role) for role in roles]
-        shown = f"{quote(table.name(column))} ({', '.join(table.examples(column))}) {doubt}"
-        return InputError.asking(f"{table.source}, row {table.header_row}: {shown}", choices)
-
-    def undecided(self, rivals: list[int], role: str, *more: Choice) -> InputError:
-        """The question for columns that could each have one role."""
-        table, flag = self.table, f"{self.flags}column"
-        choices = [Choice(flag, f"{self.key(c)}={role}", table.examples(c)) for c in rivals]
-        doubt = f"row {table.header_row}: {table.names(rivals)} could each be the {role}"
-        return InputError.asking(f"{table.source}, {doubt}", [*choices, *more])
+    def recipe(self) -> dict[str, str]:
+        """Each column's role, as `follow` takes it. An empty column is left to be new."""
+        return {c.key: c.reading for c in self if c.told or c.role != "ignore" or c.examples}
 
     def describe(self, whose: str) -> list[str]:
         """Each column whose role is not simply its header; one that has none shows its values."""
-        table = self.table
-        read = [
-            f"{quote(table.name(column))} as {self.said(column, role)}"
-            for column, role in self.roles()
-            if role not in ("?", "site", *_UNUSED) and words(table.name(column)) != words(role)
+        unknown, unused = self.all("?", "site"), self.all("ignore", "vendor")
+        renamed = [
+            c for c in self if c not in unknown + unused and words(c.header) != words(c.role)
         ]
-        notes = [f"Read the {whose}'s {listing(read, 40)}."] if read else []
-        if unused := [column for column, role in self.roles() if role in _UNUSED]:
-            notes.append(f"Columns left out: {table.names(unused)}.")
-        for column in (column for column, role in self.roles() if role in ("?", "site")):
-            name, values = table.name(column), table.examples(column)
-            mend = f"{self.flags}column {quote(f'{name}=ROLE')} gives it a role"
-            if table.kind(column) != "number" and values:
-                mend = f"{self.flags}where {quote(f'{name}={values[0]}')} keeps only those rows"
+        notes = []
+        if renamed:
+            read = listing((f"{column} as {column.reading}" for column in renamed), 40)
+            notes.append(f"Read the {whose}'s {read}.")
+        if unused:
+            notes.append(f"Columns left out: {listing(unused)}.")
+        for column in unknown:
+            mend = f"{self.flags}column {quote(f'{column.key}=ROLE')} gives it a role"
+            if column.kind in ("text", "date"):
+                value = quote(f"{column.key}={column.examples[0]}")
+                mend = f"{self.flags}where {value} keeps only those rows"
             notes.append(
-                f"The {whose}'s column {quote(name)} ({', '.join(values)}) is not in the plan. If "
-                f"it matters, {mend}."
+                f"The {whose}'s column {column} ({', '.join(column.examples)}) is not in the plan. "
+                f"If it matters, {mend}."
             )
         return notes

@@ -32,7 +32,6 @@ class Item:
     first: str
     source: str = ""
     row: int = 0
-    unit: str | None = None
     made: bool | None = None
     interval: Times = ()
     first_run: Times = ()
@@ -67,6 +66,13 @@ class Item:
     def place(self) -> str:
         """The file and the row of its lead time."""
         return f"{self.source}, row {self.row}" if self.row else self.source
+
+    def has(self, name: str) -> bool:
+        """Whether a figure is other than what it is by default, where no time at all is 0."""
+        figure = getattr(self, name)
+        if isinstance(figure, tuple):
+            return any(amount for amount, _ in figure)
+        return bool(figure != getattr(Item, name))
 
     def fault(self, fault: str) -> InputError:
         """An error that says where the item is."""

@@ -1,31 +1,34 @@
 """Reading a bill: open its tables, guess or follow a recipe, and join the rows."""
 
+from collections import Counter, defaultdict
 from dataclasses import fields, replace
 from typing import Any
 
-from ..messages import Changed, Choice, as_list, count, listing, quote
+from ..messages import Changed, Choice, InputError, as_list, count, listing, quote, rows_named
 from ..recipe import Recipe
 from ..tables import Purpose, Source, Table, keep_where, open_table
 from ..values.words import words
 from .bill import Bill
+from .cells import drop_other_rows, read_rows
 from .clock import Clock
 from .columns import Columns
-from .figures import Figures
-from .guess import guess_measures, guess_roles, require
+from .guess import guess_measures, guess_roles
 from .layout import guess_layout
-from .master import Master
-from .merging import Merger
+from .merging import Merger, in_force
+from .names import Parts
 from .options import Options, pairs
+from .quantities import set_quantities
 from .roles import of_kind, role_of
-from .rows import Row, drop_other_rows, read_rows
+from .rows import Row
 from .saved import is_saved, read_saved
 from .structure import Structure
 
 _LISTS = ("value", "where", "items_where")
-_SAVED: dict[str, Any] = {field.name: (str, float) for field in fields(Options)}
+_UNSAVED = ("items", "column", "items_column")
+_SAVED: dict[str, Any] = {
+    it.name: (str, float) for it in fields(Options) if it.name not in _UNSAVED
+}
 _SAVED |= dict.fromkeys(_LISTS, list) | {"columns": dict, "items_columns": dict}
-for _name in ("items", "column", "items_column"):
-    del _SAVED[_name]
 
 
 def read_bill(source: Source, *, recipe: Any = None, **keywords: Any) -> Bill:
@@ -37,15 +40,14 @@ def read_bill(source: Source, *, recipe: Any = None, **keywords: Any) -> Bill:
     saved = Recipe.load(recipe).checked("bill", _SAVED)
     known = [saved.pop("columns", None), saved.pop("items_columns", None)]
     given = {name: it for name, it in keywords.items() if as_list(it)}
-    for name in _LISTS:
-        saved[name] = [*dict.fromkeys(as_list(saved.get(name)) + as_list(given.pop(name, None)))]
-    options = Options(**saved | given)
+    lists = {n: [*dict.fromkeys(as_list(saved.get(n)) + as_list(given.get(n)))] for n in _LISTS}
+    options = Options(**saved | given | lists)
     if is_saved(source):
-        return read_saved(source, [name for name, it in keywords.items() if as_list(it)])
+        return read_saved(source, list(given))
     tables = _open(source, options)
     if known[1] and len(tables) == 1:
         raise Changed("The recipe reads an item master too: give it with --items.")
-    other = _settle(tables, options, known)
+    other = _give_roles(tables, options, known)
     return _bill(tables, options, other)
 
 
@@ -63,20 +65,23 @@ def _open(source: Source, options: Options) -> list[Columns]:
     names = ("line", "lines", "stages", "bom", "bill")
     purpose = Purpose(role_of, "--line-", names, _has_links if apart else has_figures)
     first = open_table(source, purpose, options.sheet, options.encoding, options.decimal)
-    tables = [first]
+    bare = [it for it in sheets if _has_links(it) and "lead_time" not in map(role_of, it.header)]
     if apart:
         if items is None and hasattr(source, "seek"):
             source.seek(0)
         purpose = Purpose(role_of, "--items-", ("items", "item master"), has_figures)
         told = options.items_sheet, options.items_encoding, options.items_decimal
-        tables.append(open_table(source if items is None else items, purpose, *told))
-        tables[1].source += " of items" * (tables[1].source == first.source)
-    bare = [it for it in sheets if _has_links(it) and "lead_time" not in map(role_of, it.header)]
-    if bare and not (apart or _has_links(first)):
-        bare[0].path, bare[0].sheet = first.path, bare[0].source.rpartition(', sheet "')[2][:-1]
-        first.notes[:1], tables = [], [bare[0], first]  # In place of "the others were not read".
-    marks = options.decimal, options.items_decimal or (options.decimal if items is None else None)
-    return [Columns(*it) for it in zip(tables, ("--line-", "--items-"), marks, strict=False)]
+        master = open_table(source if items is None else items, purpose, *told)
+        if master.source == first.source:
+            master.source += " of items"
+    elif bare and not _has_links(first):
+        first, master = bare[0], first
+        first.path, first.sheet = master.path, first.source.rpartition(', sheet "')[2][:-1]
+        del master.notes[0]  # It says that the other sheets were not read.
+    else:
+        return [Columns(first, "--line-", options.decimal)]
+    mark = options.items_decimal or (options.decimal if items is None else None)
+    return [Columns(first, "--line-", options.decimal), Columns(master, "--items-", mark)]
 
 
 def _has_links(table: Table) -> bool:
@@ -84,9 +89,8 @@ def _has_links(table: Table) -> bool:
     return len(roles & {"parent", "component"}) + bool(roles & {"item", "product"}) > 1
 
 
-def _settle(tables: list[Columns], options: Options, known: list[Any]) -> Choice | None:
-    """Keep the rows that are wanted, and give every column its role."""
-    bill, other = tables[0], None
+def _give_roles(tables: list[Columns], options: Options, known: list[Any]) -> Choice | None:
+    """Keep the rows that are wanted, and give every column its role. See `guess_layout`."""
 
     def place(header: str) -> int:
         """An option for the line is the item master's, if only that has the header."""
@@ -99,6 +103,7 @@ def _settle(tables: list[Columns], options: Options, known: list[Any]) -> Choice
     wheres = [[], as_list(options.items_where)]
     for condition in as_list(options.where):
         wheres[place(str(condition).partition("=")[0])].append(condition)
+    bill, other = tables[0], None
     for columns, given, where, saved in zip(tables, roles, wheres, known, strict=False):
         filtered = keep_where(columns.table, where, f"{columns.flags}where")
         if saved:
@@ -106,61 +111,96 @@ def _settle(tables: list[Columns], options: Options, known: list[Any]) -> Choice
         else:
             columns.tell(given)
             guess_roles(columns, is_master=columns is not bill)
-        columns.tell({columns.key(c): "ignore" for c in columns.get("?", ()) if c in filtered})
+        columns.tell({it.key: "ignore" for it in columns.all("?") if it.index in filtered})
         drop_other_rows(columns)
-    if not bill.followed:
-        other = guess_layout(bill, options.order, has_master=len(tables) > 1)
-    for columns in tables:
-        if not columns.followed:
+        if not saved:
+            if columns is bill:
+                other = guess_layout(bill, options.order, has_master=len(tables) > 1)
             guess_measures(columns)
-    require(tables)
+    _require(tables)
     return other
 
 
-def _rows(tables: list[Columns], options: Options) -> tuple[list[Row], Master]:
-    """The bill's rows, and the items' own: in a master, or in columns about the parent."""
-    rows = read_rows(tables[0], options)
-    labels = [row.labels.get("parent", "") for row in rows] + [row.label for row in rows]
-    master = Master(read_rows(tables[1], options) if tables[1:] else (), labels)
-    if any(role.startswith("parent's ") for role in tables[0]):
+def _roles(tables: list[Columns]) -> set[str]:
+    return {column.role.removeprefix("parent's ") for columns in tables for column in columns}
+
+
+def _require(tables: list[Columns]) -> None:
+    """Refuse tables that lack, between them, what every line needs."""
+    names = ("stage", "name", "component", "item", "product", "level", "level_column")
+    last = tables[-1] if tables[0].all(*names) else tables[0]
+    needs = {"lead_time": ["lead_time"], "unit_cost": of_kind("cost")}
+    missing = [need for need, any_of in needs.items() if _roles(tables).isdisjoint(any_of)]
+    if not last.all(*names):
+        missing.insert(0, "stage" if len(tables) == 1 else "item")
+    if not missing:
+        return
+    table, role = last.table, missing[0]
+    doubt = (
+        f"{table.source} has no column for {' or '.join(missing)}. A line needs a header with "
+        "stage, lead_time, and holding_cost or unit_cost"
+        + ("; --items takes them from an item master" if len(tables) == 1 else "")
+    )
+    if role == "unit_cost" and "carrying_rate" in last:
+        doubt = (
+            f"{table.source}, row {table.header_row}: {last['carrying_rate']} is a rate, and there "
+            'are no unit costs to apply it to. Add a column "unit cost", or give the cost of '
+            "holding one unit for one period"
+        )
+    spare = [column for column in last.all("?") if role not in needs or column.kind == "number"]
+    if spare and table.header_row:
+        raise InputError.asking(doubt, [column.choice(role) for column in spare])
+    raise InputError(f"{doubt}. {last.flags}column HEADER={role} names a column.")
+
+
+def _parts(rows: list[Row], tables: list[Columns], options: Options) -> Parts:
+    """The parts of a bill's rows, with their own rows: in a master, or in columns on the parent."""
+    labels = [row.label for row in rows] + [options.top or ""]
+    labels += (row.labels.get(role, "") for role in ("parent", "product", "stage") for row in rows)
+    parts = Parts(read_rows(tables[1], options) if tables[1:] else [], labels)
+    if any(column.role.startswith("parent's ") for column in tables[0]):
         for row in read_rows(tables[0], options, "parent's "):
-            row.labels = {"item": row.labels.get("parent") or row.label}
-            row.identity = master.identity(row.code)
-            master.add([row] if row.figures and not row.dead else [])
-    return rows, master
+            if row.figures and not row.dead:
+                row.labels = {"item": row.labels.get("parent") or row.label}
+                row.part = parts.named(row.code)
+                row.part.own.append(row)
+    return parts
 
 
 def _bill(tables: list[Columns], options: Options, other: Choice | None) -> Bill:
-    columns, (rows, master) = tables[0], _rows(tables, options)
-    found = Structure(rows, columns, master, options)
-    figures = Figures(list(found.tops.values()), rows, columns, master, options)
-    roles = {role.removeprefix("parent's ") for its in tables for role in its}
-    merger = Merger(figures, next(role for role in of_kind("cost") if role in roles))
-    tops = {name: merger.add(top) for name, top in found.tops.items()}
-    loose = tuple(map(merger.add, figures.loose))
-    aliases = merger.aliases({found.tops[name].identity: key for name, key in tops.items()})
-    faults = found.failures | {n: merger.faults[k] for n, k in tops.items() if k in merger.faults}
-    if faults and (None in faults or set(tops) <= set(faults)):
+    columns, rows = tables[0], read_rows(tables[0], options)
+    parts = _parts(rows, tables, options)
+    found = Structure(rows, columns, parts, options)
+    tops = [row for own in found.tops.values() for row in own]
+    borrowing = columns.is_bill or bool(options.duplicates)
+    assemblies = in_force(tops, options, borrowing=borrowing)
+    unused = [part.own[0] for part in parts.values() if part.own and not part.uses]
+    assemblies += in_force(unused, options, borrowing=borrowing)
+    set_quantities(tops, assemblies[::-1], columns, options)
+    merger = Merger(assemblies, next(it for it in of_kind("cost") if it in _roles(tables)), options)
+    keys = {name: merger.product(*own) for name, own in found.tops.items()}
+    loose = tuple(map(merger.item, unused))
+
+    faults = found.failures | {n: merger.faults[k] for n, k in keys.items() if k in merger.faults}
+    if faults and (None in faults or keys.keys() <= faults.keys()):
         fault = faults.get(None) or next(iter(faults.values()))
         if other and "quantity_per" not in columns:
             also = f"{fault} If each row is a product of its own, pass {other}."
             raise type(fault)(also, (*fault.choices, other))
         raise fault
-    general, made = tops.pop(None, None), tuple[str, ...]()
-    alone = len(tops) == 1 and not (loose or faults or general or "product" in columns)
-    general = tops.popitem()[1] if alone else general
-    if general and ((top := merger.items[general]).row or top.number):
-        made = (
-            tuple(filter(None, {top.number: 0, top.name: 0}))
-            if columns.is_bill or options.top
-            else ()
-        )
+    aliases = parts.aliases(merger.firsts | {found.tops[n][0].part: k for n, k in keys.items()})
+    general, made = keys.pop(None, None), list[str]()
+    if len(keys) == 1 and not (loose or faults or general or "product" in columns):
+        general = keys.popitem()[1]
+    if general and (columns.is_bill or options.top):
+        top = merger.items[general]
+        made = [top.number, top.name] if top.row or top.number else []
     bill = Bill(
         merger.items,
         tuple(merger.links),
-        {name: key for name, key in tops.items() if name},
+        {name: key for name, key in keys.items() if name},
         general,
-        made,
+        tuple(dict.fromkeys(filter(None, made))),
         loose,
         aliases,
         merger.faults,
@@ -171,8 +211,8 @@ def _bill(tables: list[Columns], options: Options, other: Choice | None) -> Bill
         as_products=other,
         has_items=len(tables) > 1,
         paths=tuple(dict.fromkeys(its.table.path for its in tables if its.table.path)),
-        columns={its.table.source: its.shown() for its in tables},
-        recipe=_recipe(tables, options, found),
+        columns={its.table.source: its.recipe() for its in tables},
+        recipe=_recipe(tables, options, found.orders),
     )
     notes = [_summary(bill)]
     for how, names in found.ways.items():
@@ -181,24 +221,23 @@ def _bill(tables: list[Columns], options: Options, other: Choice | None) -> Bill
         notes.append(f"Could not read the line for {_whose(list(faults))}.")
     for each, whose in zip(tables, ("line", "item master"), strict=False):
         notes += [*each.describe(whose), *each.table.notes]
-    return replace(bill, notes=tuple(dict.fromkeys((*notes, *found.notes, *merger.notes()))))
+    return replace(bill, notes=tuple(dict.fromkeys(notes + _notes_on(rows))))
 
 
-def _recipe(tables: list[Columns], options: Options, found: Structure) -> dict[str, Any]:
+def _recipe(tables: list[Columns], options: Options, orders: set[str]) -> dict[str, Any]:
     """Every option that was given, and all that was guessed."""
-    saved = {name: it for name in _SAVED if (it := getattr(options, name, None)) not in (None, [])}
-    if "as_of" in saved:
-        saved["as_of"] = str(options.day)
-    if len(found.orders) == 1:
-        saved["order"] = next(iter(found.orders))
-    if meanings := tables[0].meanings:
-        saved["value"] = saved.get("value", []) + meanings
+    saved = {name: getattr(options, name, None) for name in _SAVED}
+    saved["as_of"] = options.as_of and str(options.day)
+    saved["value"] = as_list(options.value) + tables[0].meanings
+    if len(orders) == 1:
+        (saved["order"],) = orders
     for its, prefix in zip(tables, ("", "items_"), strict=False):
-        mark = next(iter(its.marks)) if len(its.marks) == 1 else None
+        marks = {column.decimal for column in its if column.decimal}
+        mark = marks.pop() if len(marks) == 1 else None
         guessed = {"sheet": its.table.sheet, "encoding": its.table.encoding, "decimal": mark}
         saved |= {prefix + name: it for name, it in guessed.items() if it}
         saved[f"{prefix}columns"] = its.recipe()
-    return saved
+    return {name: it for name, it in saved.items() if it not in (None, [])}
 
 
 def _whose(names: list[Any]) -> str:
@@ -206,8 +245,9 @@ def _whose(names: list[Any]) -> str:
 
 
 def _summary(bill: Bill) -> str:
-    names = [*bill.products, *[None] * bool(bill.general)]
-    joined = f", joined to the item master's {count(len(bill.items), 'item')}" * bill.has_items
+    names = [*bill.products, None] if bill.general else list(bill.products)
+    size = count(len(bill.items), "item")
+    joined = f", joined to the item master's {size}" if bill.has_items else ""
     if len(names) != 1:
         return f"Read {len(names):,} lines{joined}, for {_whose(names)}."
     top = bill.general or bill.products[str(names[0])]
@@ -218,3 +258,17 @@ def _summary(bill: Bill) -> str:
         f"Read one {kind} of {count(len(items), 'stage')}{whose}{joined}, with "
         f"{quote(bill.items[top].name or bill.items[top].label)} as the finished product."
     )
+
+
+def _notes_on(rows: list[Row]) -> list[str]:
+    """A sentence on each kind of thing that was done to rows."""
+    dead = Counter(row.dead for row in rows if row.dead)
+    notes = [f"Left out {count(number, 'row')} {why}." for why, number in dead.items()]
+    kinds = defaultdict(list)
+    for row in rows:
+        for kind in row.notes:
+            kinds[kind].append(row)
+    for kind, (first, *others) in kinds.items():
+        more = f" (and likewise {rows_named(row.row for row in others)})" if others else ""
+        notes.append(f"In row {first.row}{more}, {first.notes[kind]}.")
+    return notes

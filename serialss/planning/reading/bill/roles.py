@@ -36,11 +36,13 @@ UNITS = {
     for name in names.split()
 }
 SEVERAL = {"added_time", "lead_time", "on_order", "scrap", "level_column", "alias", "status"}
-SEVERAL |= {"source", "vendor", "site", "label", "ignore", "?"}
-"""What more than one column may be. A "label" is of no use, and "?" is of unknown use."""
+SEVERAL |= {"source", "vendor", "site", "ignore", "?"}
+"""What more than one column may be."""
+NOTES: dict[str, str] = _KNOWN["notes"]
 MADE, DEAD = compiled("<MADE>"), compiled("<DEAD>")
 _RULES = [(role, compiled(pattern)) for role, pattern in _KNOWN["headers"]]
 _UNITS_OF_TIME = {
+    "period": re.compile(r"(per|in) ?period"),
     "working hour": re.compile(r"\b(work|working|business) (hours?|hrs)\b"),
     "calendar day": compiled(r"\bcal(endar)? days?\b|kalendertag|^(<PLANNED>)( days)?$"),
 }
@@ -77,13 +79,13 @@ def ranked_role(header: str) -> str:
 def role_of(header: str) -> str | None:
     """What a header means in a bill, if anything."""
     role = ranked_role(header).rstrip("2")
-    return None if role in ("?", "label", "vendor", "site") else role
+    return None if role in ("?", "ignore", "vendor", "site") else role
 
 
 @lru_cache(maxsize=1024)
 def unit_in(header: str) -> str | None:
     """The unit of time that a header or a cell names. Some of SAP's fields are always in days."""
-    said = re.sub(r"\bp a$|\bpa$", "per year", plain(header))
+    said = re.sub(r"\bp a$|\bpa$", "per year", plain(header.replace("/", " per ")))
     named = next((unit for unit, rule in _UNITS_OF_TIME.items() if rule.search(said)), None)
     return named or time_unit(said) or ("day" if _IN_DAYS.search(said) else None)
 

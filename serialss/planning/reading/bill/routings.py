@@ -4,22 +4,22 @@ from collections.abc import Iterable
 from itertools import accumulate, pairwise
 from operator import mul
 
-from ..messages import Choice, listing, quote
+from ..messages import Choice, InputError, listing, quote
 from ..values.durations import DAYS
 from .columns import Columns
-from .options import ORDERS, Options
+from .options import ORDERS
 from .rows import Row, fault_in, telling_apart
 
 Verdict = tuple[str | None, str]
 """Which of `ORDERS` some rows are in and why, or None and the reason for doubt."""
 
 
-def in_sequence(rows: list[Row], columns: Columns, options: Options) -> list[Row]:
+def in_sequence(rows: list[Row], order: str | None) -> list[Row]:
     """A chain in its rows' order, or by its stage numbers if the rows are shuffled."""
     seen: dict[object, Row] = {}
     for row in rows:
         key = row.labels.get("stage", row.code).casefold() if row.number is None else row.number
-        if not row.label and "vendor" in row.labels and not options.order:
+        if not row.label and "vendor" in row.labels and not order:
             key = "vendors"
         if key != "" and (first := seen.setdefault(key, row)) is not row:
             doubt = (
@@ -30,13 +30,13 @@ def in_sequence(rows: list[Row], columns: Columns, options: Options) -> list[Row
             if key == "vendors":
                 doubt = f"this and row {first.row} could be two vendors, or two stages in series"
                 choices += [Choice("--order", way) for way in ORDERS]
-            raise fault_in([row], doubt + "." * (not choices), *choices)
+            raise fault_in([row], doubt, *choices)
     numbers = [row.number for row in rows if row.number is not None]
     if len(numbers) < len(rows):
         return rows
     if min(numbers) > 0 and len(numbers) < max(numbers) <= len(numbers) + 2:
         missing = listing(sorted(set(range(1, max(numbers))) - set(numbers)))
-        raise fault_in(rows, f"there is no stage {missing}. Add it, or number without a gap.")
+        raise fault_in(rows, f"there is no stage {missing}. Add it, or number without a gap")
     if numbers == sorted(numbers, reverse=True):
         return rows
     return sorted(rows, key=lambda row: row.number or 0)
@@ -44,28 +44,30 @@ def in_sequence(rows: list[Row], columns: Columns, options: Options) -> list[Row
 
 def is_parts_list(rows: list[Row], columns: Columns) -> bool:
     """Whether rows have quantities and part names, and nothing that would make them a chain."""
-    if len(rows) < 2 or columns.has("stage", "interval") or "quantity_per" not in columns:
+    if len(rows) < 2 or columns.all("stage", "interval") or "quantity_per" not in columns:
         return False
     return not any(
         _units(way[0]) == 1 and _gets_cheaper(way) for way in (rows, rows[::-1])
     ) and any(_units(row) != 1 for row in rows)
 
 
-def guess_orders(chains: dict[str | None, list[Row]]) -> dict[str | None, Verdict]:
+def guess_orders(
+    chains: dict[str | None, list[Row]], told: str | None
+) -> dict[str | None, Verdict]:
     """Each chain's order. One that shows none follows the file's others, if they agree."""
+    if told:
+        return dict.fromkeys(chains, (told, "--order says so"))
     found = {product: _order(chain) for product, chain in chains.items()}
     ways = {way for product, (way, _) in found.items() if way and len(chains[product]) > 1}
     usual = (ways.pop(), "the file's other lines run that way") if len(ways) == 1 else None
     return {product: it if it[0] else usual or it for product, it in found.items()}
 
 
-def from_the_top(chain: list[Row], verdict: Verdict) -> list[Row]:
-    """A chain from its finished product upstream."""
-    if verdict[0] is None:
-        ends = zip(ORDERS, [row.name or row.label for row in (chain[0], chain[-1])], strict=True)
-        choices = [Choice("--order", way, (f"if {quote(end)} is finished",)) for way, end in ends]
-        raise fault_in(chain, verdict[1], *choices)
-    return chain[::-1] if verdict[0] == "process" else chain
+def which_end(chain: list[Row], doubt: str) -> InputError:
+    """The question for a chain that shows no order."""
+    ends = zip(ORDERS, [row.name or row.label for row in (chain[0], chain[-1])], strict=True)
+    choices = [Choice("--order", way, (f"if {quote(end)} is finished",)) for way, end in ends]
+    return fault_in(chain, doubt, *choices)
 
 
 def _order(rows: list[Row]) -> Verdict:
@@ -118,9 +120,11 @@ def _grows(values: list[float]) -> bool:
 
 
 def _gets_cheaper(rows: list[Row]) -> bool:
-    costs = [
-        f.get("holding_cost", [f.get("unit_cost", 0.0) / f.get("price_unit", 1.0)])[0]
-        for f in (row.figures for row in rows)
-    ]
     units = accumulate(map(_units, rows), mul)
-    return _grows([-cost * n for cost, n in zip(costs, units, strict=True)])
+    return _grows([-_cost(row) * number for row, number in zip(rows, units, strict=True)])
+
+
+def _cost(row: Row) -> float:
+    if "holding_cost" in row.figures:
+        return float(row.figures["holding_cost"][0])
+    return float(row.figures.get("unit_cost", 0) / row.figures.get("price_unit", 1))

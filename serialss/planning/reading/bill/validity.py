@@ -3,50 +3,46 @@
 import datetime
 import re
 from collections import defaultdict
-from typing import TYPE_CHECKING
 
 from ..messages import Changed, Choice, InputError, listing, quote
-from ..values.cells import distinct, text
+from ..values.cells import each, text
 from ..values.date_spellings import parse
 from ..values.numbers import is_blank, is_unknown
 from ..values.words import words
-from .columns import Columns
+from .columns import Column, Columns
 from .options import Options
-from .roles import DEAD, MADE, WORDS, plain
-
-if TYPE_CHECKING:
-    from .rows import Row
+from .roles import DEAD, MADE, WORDS
+from .rows import Row
 
 _FLAGS = dict.fromkeys(("yes", "y", "true", "t", "x", "1", "ja", "oui", "si", "wahr"), True)
 _FLAGS |= dict.fromkeys(("no", "n", "false", "f", "0", "nein", "non", "falsch"), False)
 _OPEN = re.compile(r".*\b(9999|2[2-9]\d\d|1753|189\d|000[01])\b.*|9999\d{4}|2958465|0[-0./]*")
 
 
-def mark_words(columns: Columns, rows: "list[Row]", options: Options, whose: str) -> None:
-    """Read each status, phantom flag, source and mark of an alternate."""
-    table = columns.table
-    for column, said in columns.roles():
-        if (role := said.removeprefix(whose)) not in WORDS or not said.startswith(whose):
-            continue
-        codes, cells = distinct(table.cells[:, column])
-        meanings = [_meaning(role, plain(table.header[column]), text(c), options) for c in cells]
-        for cell, meaning in zip(map(text, cells), meanings, strict=True):
-            # A status that every row has tells none apart, and a source is only needed at times.
-            if meaning is None and role == "status" and len(cells) == 1 and not columns.followed:
-                columns.meanings.append(f"status:{cell}=live")
-            elif meaning is None and role != "source":
-                raise (Changed if columns.followed else InputError).asking(
-                    f"{table.source}: {quote(cell)} in {quote(table.name(column))} is not known",
-                    [Choice("--line-value", f"{role}:{cell}={it}") for it in [*WORDS[role]][:2]]
-                    + [columns.choice(column, "ignore")],
-                )
-        for row, code in zip(rows, codes.tolist(), strict=True):
-            if (meaning := meanings[code]) in ("dead", "alternate"):
-                row.dead = f"with {quote(text(cells[code]))} in {quote(table.name(column))}"
-            elif meaning in ("made", "bought"):
-                row.figures["made"] = meaning == "made"
-            elif meaning in ("phantom", "stocked"):
-                row.figures["phantom"] = meaning == "phantom" or row.figures.get("phantom", False)
+def mark_words(
+    column: Column, role: str, columns: Columns, rows: list[Row], options: Options
+) -> None:
+    """Read a status, a phantom flag, a source or the mark of an alternate."""
+    cells = each(text, column.cells)
+    meanings = {cell: _meaning(role, column.words, cell, options) for cell in dict.fromkeys(cells)}
+    for cell in (cell for cell, meaning in meanings.items() if meaning is None):
+        # A status that every row has tells none apart, and a source is only needed at times.
+        if role == "status" and len(meanings) == 1 and not columns.followed:
+            columns.meanings.append(f"status:{cell}=live")
+        elif role != "source":
+            choices = [Choice("--line-value", f"{role}:{cell}={it}") for it in WORDS[role]]
+            raise (Changed if columns.followed else InputError).asking(
+                f"{column.table.source}: {quote(cell)} in {column} is not known",
+                [*choices[:2], column.choice("ignore")],
+            )
+    for row, cell in zip(rows, cells, strict=True):
+        meaning = meanings[cell]
+        if meaning in ("dead", "alternate"):
+            row.dead = f"with {quote(cell)} in {column}"
+        elif meaning in ("made", "bought"):
+            row.figures["made"] = meaning == "made"
+        elif meaning in ("phantom", "stocked"):
+            row.figures["phantom"] = meaning == "phantom" or row.figures.get("phantom", False)
 
 
 def _meaning(role: str, header: str, cell: str, options: Options) -> str | None:
@@ -63,46 +59,45 @@ def _meaning(role: str, header: str, cell: str, options: Options) -> str | None:
     return next((it for it, rule in WORDS[role].items() if rule.fullmatch(word)), None)
 
 
-def mark_dates(columns: Columns, rows: "list[Row]", day: datetime.date) -> None:
+def mark_dates(dated: list[Column], rows: list[Row], day: datetime.date) -> None:
     """Mark the rows that are not valid on a day. Both of a row's dates count as valid."""
-    table, dated = columns.table, [(c, r) for c, r in columns.roles() if r.startswith("valid_")]
-    cells = {text(cell) for column, _ in dated for cell in table.cells[:, column]}
+    cells = {text(cell) for column in dated for cell in column.cells}
     cells = {c for c in cells if not (is_blank(c) or is_unknown(c) or _OPEN.fullmatch(c))}
-    told = [order for order in ("dmy", "mdy") if any(columns.says(r, order) for _, r in dated)]
-    # For each order, whether each date is before the day (-1), on it (0) or after it (1).
+    told = [order for order in ("dmy", "mdy") if any(order in column.how for column in dated)]
     sides = {order: {c: _side(c, order, day) for c in cells} for order in told or ("dmy", "mdy")}
     fitting = [order for order, side in sides.items() if None not in side.values()]
     if len(fitting) == 2 and sides["dmy"] != sides["mdy"]:
-        column, role = dated[0]
-        doubt = "could have the day or the month first"
-        raise columns.doubt(column, doubt, f"{role} in dmy", f"{role} in mdy")
+        readings = (f"{dated[0].role} in {order} {dated[0].how}".strip() for order in fitting)
+        raise dated[0].doubt("could have the day or the month first", *readings)
     side = min(sides.values(), key=lambda side: list(side.values()).count(None))
-    for column, role in dated:
-        if len(fitting) == 1:
-            down = " filled down" * ("down" in columns.how.get(column, ""))
-            columns.how[column] = f"in {fitting[0]}{down}"
-        for row, cell in zip(rows, map(text, table.cells[:, column]), strict=True):
-            if (found := side.get(cell, 2)) is None:
-                ignore = columns.choice(column, "ignore")
-                row.fail(f"the {role}, {quote(cell)}, is not a date such as 2025-01-31", ignore)
-            elif found == (1 if role == "valid_from" else -1):
+    for column in dated:
+        if len(fitting) == 1 and fitting[0] not in column.how:
+            column.how = f"in {fitting[0]} {column.how}".strip()
+        for row, cell in zip(rows, map(text, column.cells), strict=True):
+            if cell not in side:
+                continue
+            if side[cell] is None:
+                doubt = f"the {column.role}, {quote(cell)}, is not a date such as 2025-01-31"
+                row.fail(doubt, column.choice("ignore"))
+            elif side[cell] == (1 if column.role == "valid_from" else -1):
                 row.dead = f"not valid on {day} (--as-of changes the day)"
-            elif not found:
-                row.labels[role] = "today"
+            elif side[cell] == 0:
+                row.labels[column.role] = "today"
 
 
 def _side(cell: str, order: str, day: datetime.date) -> int | None:
+    """Whether a date is before the day (-1), on it (0) or after it (1)."""
     if (stamp := parse(cell, order)) is None or not stamp.dated:
         return None
     return (stamp.number > day.toordinal()) - (stamp.number < day.toordinal())
 
 
-def choose(rows: "list[Row]", parent: str, options: Options) -> None:
-    """Among the rows under one parent, mark those of other versions and the alternates as dead."""
+def choose(rows: list[Row], parent: str, options: Options) -> list[Row]:
+    """Of the rows under one parent, those in force. Other versions and alternates are not."""
     live = [row for row in rows if not row.dead]
-    fresh = {r.identity for r in live if "valid_from" in r.labels and "valid_to" not in r.labels}
+    fresh = {r.part for r in live if "valid_from" in r.labels and "valid_to" not in r.labels}
     for row in live:  # Some systems end a row on the day that its successor starts.
-        if "valid_to" in row.labels and row.identity in fresh:
+        if "valid_to" in row.labels and row.part in fresh:
             row.dead = "replaced on that day"
     versions = sorted({r.labels.get("version", "") for r in live} - {""}, key=_in_natural_order)
     if len(versions) > 1:
@@ -119,9 +114,10 @@ def choose(rows: "list[Row]", parent: str, options: Options) -> None:
             groups[row.labels["alternate_group"]].append(row)
     for group in groups.values():
         _choose_alternate(group, options.alternates)
+    return [row for row in live if not row.dead]
 
 
-def _choose_alternate(group: "list[Row]", rule: str | None) -> None:
+def _choose_alternate(group: list[Row], rule: str | None) -> None:
     if abs(sum(row.figures.get("share", 0) for row in group) - 1) < 0.02:
         best = [row for row in group if row.figures.get("share")]
     else:
