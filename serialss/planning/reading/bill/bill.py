@@ -9,7 +9,6 @@ from typing import Any
 
 from ..messages import Choice, InputError, Question, count, listing, quote
 from .clock import DAYS, Clock
-from .conversion import Converter
 from .family import Family
 from .items import Item, Link
 from .names import Names, part_number
@@ -122,16 +121,16 @@ class Bill:
 
     def family(self, keys: Iterable[str], steps: int | None = None) -> Family:
         """Some products with one stock of each part, in so many `steps` or the fewest that do."""
-        products = tuple(dict.fromkeys(keys))
-        items, seen = [self.items[key] for key in self.below(*products)], set[str]()
-        for item in items:
-            if item.key in self.faults:
-                raise self.faults[item.key]
-            if item.first in seen and (doubt := self.disputes.get(item.first)):
-                apart = " Or --apart plans each product by its own rows." * (len(products) > 1)
+        products, seen = tuple(dict.fromkeys(keys)), set[str]()
+        for key in self.below(*products):
+            first = self.items[key].first
+            if key in self.faults:
+                raise self.faults[key]
+            if first in seen and (doubt := self.disputes.get(first)):
+                apart = " Or --apart plans each product by its own rows." if products[1:] else ""
                 raise Question(f"{doubt}{apart}", doubt.choices)
-            seen.add(item.first)
-        return Converter(self, products, items, steps or self.steps).family()
+            seen.add(first)
+        return Family(self, products, steps or self.steps)
 
     def _times(self, *roles: str) -> list[tuple[float, str | None]]:
         times = [t for role in roles for item in self.items.values() for t in getattr(item, role)]

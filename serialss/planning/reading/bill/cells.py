@@ -15,21 +15,14 @@ from ..values.numbers import is_blank, is_number, is_unknown, per_cent, to_numbe
 from ..values.words import TOTAL, words
 from .columns import Column, Columns, undecided
 from .options import Options
-from .roles import MADE, ROLES, WORDS, of_kind, plain, unit_in
+from .roles import PATTERNS, ROLES, TIMES, WORDS, of_kind, plain, unit_in
 from .rows import Row
 from .validity import mark_dates, mark_words
 
 LONGEST = 10_000
 """No time is longer, in days or periods. A spreadsheet's number for a date is."""
-_NO_LIMIT = {"none", "unlimited", "no limit", "inf", "infinite", "l4l", "lot for lot"}
 _ZERO_IS_NONE = ("capacity", "batch", "price_unit", "base_quantity", "fill_rate", "unit_factor")
 _WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
-_SPELLINGS = {  # Of times: Business Central's date formulas, and how often something is run.
-    r"^<(.*)>$|^(?i:every) (\d.*)": r"\1\2",
-    r"^(\d+)M$": r"\1 months",
-    r"(?i)^(?:every )?(?=(day|daily|week|month|quarter)(ly)?$)": "1 ",
-    r"(?i)^(fortnightly|every (other|second) week)$": "2 weeks",
-}
 
 
 def drop_other_rows(columns: Columns) -> None:
@@ -144,7 +137,7 @@ def enter(row: Row, role: str, cell: str, value: float, unit: str | None) -> str
     """Put a cell's value in its row, or say what is wrong with it."""
     kind = ROLES[role].kind
     if math.isnan(value):
-        none = is_unknown(cell) or words(cell) in _NO_LIMIT
+        none = is_unknown(cell) or PATTERNS["NO_LIMIT"].fullmatch(words(cell))
         if none and kind != "cost" and role not in ("lead_time", "quantity_per", "on_hand"):
             return None
         value, unit = _with_unit(cell, role)
@@ -176,7 +169,7 @@ def enter(row: Row, role: str, cell: str, value: float, unit: str | None) -> str
 def _with_unit(cell: str, role: str) -> tuple[float, str | None]:
     """A time such as "2W" or "fortnightly", or a rate such as "150/week"; or else NaN."""
     if ROLES[role].kind == "time":
-        for pattern, spelling in _SPELLINGS.items():
+        for pattern, spelling in TIMES.items():
             cell = re.sub(pattern, spelling, cell)
         amount, named = duration(cell) or (math.nan, None)
         return amount, "calendar day" if unit_in(cell) == "calendar day" else named
@@ -200,7 +193,7 @@ def _day_of_run(cell: str, today: datetime.date) -> tuple[tuple[float, str], ...
 
 def _spare_lead_times(rivals: list[Column], rows: list[Row]) -> set[tuple[Row, Column]]:
     """Of each row's lead times for making and for buying, the one that it does not use."""
-    making = {it for it in rivals if MADE.search(plain(f"{it.header} {it.how}"))}
+    making = {it for it in rivals if PATTERNS["MADE"].search(plain(f"{it.header} {it.how}"))}
     filled = {it: (it.numbers() != 0) & ~each(is_blank, it.cells, bool) for it in rivals}
     spare: set[tuple[Row, Column]] = set()
     for index, row in enumerate(rows):

@@ -1,10 +1,12 @@
-"""Times and rates in periods of the demand, and the step that makes every time whole."""
+"""Times and rates in periods of the demand, and in the steps that make every time whole."""
 
 import math
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import betaincinv, ndtr
+
+from serialss.model import Demand, Empirical, Gamma, NegativeBinomial, Normal, Poisson
 
 from ..values import durations
 from .items import Times
@@ -26,13 +28,22 @@ class Clock:
 
     Attributes:
         bare: the unit of a time that has none, if it is not the period.
-        said: a sentence on each unit that was converted.
+        said: a sentence on each kind of thing that was converted.
     """
 
     bare: str | None = None
     period: str | None = None
     per_week: int = 7
     said: dict[str, str] = field(default_factory=dict, compare=False)
+
+    @property
+    def unit(self) -> str:
+        """What a period is called."""
+        return self.period or "period"
+
+    def say(self, kind: str, sentence: str) -> None:
+        """Keep the first sentence of each kind."""
+        self.said.setdefault(kind, sentence)
 
     def periods(self, times: Times) -> float:
         """A time in periods."""
@@ -47,7 +58,7 @@ class Clock:
         size = f"1 {unit} is {length:.3g} {self.period}s"
         if length < 1:
             size = f"a {self.period} is {1 / length:.3g} {unit}s"
-        self.said.setdefault(unit, f"Times in {unit}s became {self.period}s: {size}.")
+        self.say(unit, f"Times in {unit}s became {self.period}s: {size}.")
         whole = (unit, self.period) == ("calendar day", "day")
         return max(round(amount * length), 1) if whole else amount * length
 
@@ -96,3 +107,24 @@ def lateness(sd: float) -> tuple[float, ...]:
     beyond = sd * (np.exp(-(z**2) / 2) / math.sqrt(2 * math.pi) - z * ndtr(-z))  # E(X − j)⁺
     later = np.concatenate(([1.0], -np.diff(beyond), [0.0]))
     return tuple((-np.diff(later)).tolist())
+
+
+def in_one_step(demand: Demand, steps: int) -> Demand:
+    """The demand of which `steps` independent draws have a period's mean and variance."""
+    if steps == 1 or not demand.mean:
+        return demand
+    mean, sd = demand.mean / steps, demand.sd / math.sqrt(steps)
+    if isinstance(demand, Poisson):
+        return Poisson(mean)
+    if demand.whole and sd**2 > mean:
+        return NegativeBinomial(mean, sd)
+    if not sd or (isinstance(demand, Normal) and 3 * sd <= mean):
+        return Normal(mean, sd)
+    if not isinstance(demand, Normal) or sd > 3 * mean:
+        return Gamma(mean, sd)
+    # A normal step would often be negative, and a gamma's skew would lengthen the period's tail.
+    # This beta has little skew, and stays above zero.
+    size = max((mean / sd) ** 2 - 1, 0.5)
+    share = 1 / (1 + (sd / mean) ** 2 * (size + 1))
+    values = betaincinv(share * size, (1 - share) * size, (np.arange(200) + 0.5) / 200)
+    return Empirical(values * mean / values.mean())

@@ -1,7 +1,7 @@
 """Joined rows to items and links, from the parts up: each part number once, and no phantom."""
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import fields
 from typing import Any
 
@@ -68,8 +68,6 @@ class Merger:
         self._sound: dict[Part, tuple[Row, Figures]] = {}
         self._keys: dict[object, str] = {}
         self._labels: Counter[str] = Counter()
-        self._uses: dict[Assembly, frozenset[tuple[str, float]]] = {}
-        self._sums: dict[Assembly, tuple[dict[str, float], InputError | None]] = {}
         for assembly in assemblies:
             self._sum(assembly)
 
@@ -85,32 +83,27 @@ class Merger:
 
     def _sum(self, assembly: Assembly) -> None:
         """Find the quantity of each item in an assembly, and the first fault in it."""
-        uses, fault = defaultdict[str, float](float), None
         for row in assembly.rows:
             quantity = row.quantity
             if row.says("phantom"):
-                name = quote(row.master.label)
-                row.notes["phantom"] = (
-                    f"{name} is a phantom, whose parts go straight into its parent"
-                )
+                said = f"{quote(row.master.label)} is a phantom"
+                row.notes["phantom"] = f"{said}: it has no stock, and its parts go into its parent"
                 if not row.below.rows:
-                    row.fail(f"{name} is a phantom, and has no parts. Add them")
-                inner, below = self._sums.get(row.below, ({}, None))
-                fault = fault or row.fault or below
+                    row.fail(f"{said}, and has no parts. Add them")
+                inner, fault = row.below.uses, row.fault or row.below.fault
                 quantity /= _good_share(self._figures(row))
             else:
                 key = self.item(row)
-                inner, fault = {key: 1.0}, fault or self.faults.get(key)
-            for key, number in inner.items() if quantity else ():
-                uses[key] += quantity * number
-        self._sums[assembly] = uses, fault
-        self._uses[assembly] = frozenset((key, float(f"{n:.9g}")) for key, n in uses.items())
+                inner, fault = {key: 1.0}, self.faults.get(key)
+            assembly.fault = assembly.fault or fault
+            if quantity:
+                for key, number in inner.items():
+                    assembly.uses[key] = assembly.uses.get(key, 0) + quantity * number
 
     def item(self, row: Row) -> str:
         """A row's item. Rows with the same part number, figures and parts have the same one."""
         figures, own = self._figures(row), row.master
-        uses, below = self._sums.get(row.below, ({}, None))
-        fault, parts = row.fault or own.fault or below, self._uses.get(row.below, frozenset())
+        fault, parts = row.fault or own.fault or row.below.fault, row.below.signature
         said = None if self.options.duplicates else (frozenset(figures.items()), parts)
         if (row.part, fault, said) in self._keys:
             return self._keys[row.part, fault, said]
@@ -123,13 +116,13 @@ class Merger:
         first = self.firsts.setdefault(row.part, key)
         if not fault:
             self._compare(row, figures | {"parts": {(self.items[k].first, n) for k, n in parts}})
-        figures |= self._costs(row, figures, uses) | {"yield_rate": _good_share(figures)}
+        figures |= self._costs(row, figures) | {"yield_rate": _good_share(figures)}
         if row.says("phantom"):  # It is sold as a kit.
             figures.setdefault("lead_time", ((0.0, None),))
         place = row if "lead_time" in row.figures else own
         known = {role: figure for role, figure in figures.items() if role in _FIELDS}
         self.items[key] = Item(key, number, name, first, place.source, place.row, **known)
-        self.links += [Link(key, part, quantity) for part, quantity in uses.items()]
+        self.links += [Link(key, part, quantity) for part, quantity in row.below.uses.items()]
         if fault := fault or self._blank(self.items[key], place):
             self.faults[key] = fault
         return key
@@ -181,12 +174,12 @@ class Merger:
         doubt = f"these disagree on the {what} of {name}, and a part number is one stock"
         return fault_in([first, second], doubt, *choices, *telling_apart(first, second, "site"))
 
-    def _costs(self, row: Row, figures: Figures, uses: dict[str, float]) -> Figures:
+    def _costs(self, row: Row, figures: Figures) -> Figures:
         """A unit's value, which may be that of its parts and more; so may its holding cost."""
         if "unit_cost" in figures:
             return {"value": figures["unit_cost"] / figures.get("price_unit", 1.0)}
         found: Figures = {}
-        parts = [(self.items[key], number) for key, number in uses.items()]
+        parts = [(self.items[key], number) for key, number in row.below.uses.items()]
         if "value_added" in figures and all(part.value is not None for part, _ in parts):
             found["value"] = figures["value_added"] + sum((p.value or 0) * n for p, n in parts)
             row.notes["value"] = "a unit's cost is its value added plus that of its parts"

@@ -39,14 +39,10 @@ SEVERAL = {"added_time", "lead_time", "on_order", "scrap", "level_column", "alia
 SEVERAL |= {"source", "vendor", "site", "ignore", "?"}
 """What more than one column may be."""
 NOTES: dict[str, str] = _KNOWN["notes"]
-MADE, DEAD = compiled("<MADE>"), compiled("<DEAD>")
+TIMES: dict[str, str] = _KNOWN["times"]
+PATTERNS = {name: compiled(pattern) for name, pattern in _KNOWN["parts"].items()}
 _RULES = [(role, compiled(pattern)) for role, pattern in _KNOWN["headers"]]
-_UNITS_OF_TIME = {
-    "period": re.compile(r"(per|in) ?period"),
-    "working hour": re.compile(r"\b(work|working|business) (hours?|hrs)\b"),
-    "calendar day": compiled(r"\bcal(endar)? days?\b|kalendertag|^(<PLANNED>)( days)?$"),
-}
-_IN_DAYS = compiled("<SAP_DAYS>|^webaz$|^gr proc")
+_TIME_UNITS = {unit: compiled(pattern) for unit, pattern in _KNOWN["time_units"].items()}
 _MEASURE = re.compile(
     r"( (per|in|a|working|business|calendar|units?|each|pcs|pieces|kg|usd|eur|gbp|percent|pct|"
     r"(hour|day|week|month|quarter|year|period)s?))+$"
@@ -86,8 +82,8 @@ def role_of(header: str) -> str | None:
 def unit_in(header: str) -> str | None:
     """The unit of time that a header or a cell names. Some of SAP's fields are always in days."""
     said = re.sub(r"\bp a$|\bpa$", "per year", plain(header.replace("/", " per ")))
-    named = next((unit for unit, rule in _UNITS_OF_TIME.items() if rule.search(said)), None)
-    return named or time_unit(said) or ("day" if _IN_DAYS.search(said) else None)
+    named = next((unit for unit, rule in _TIME_UNITS.items() if rule.search(said)), None)
+    return named or time_unit(said) or ("day" if PATTERNS["IN_DAYS"].search(said) else None)
 
 
 def in_per_cent(header: str) -> bool:

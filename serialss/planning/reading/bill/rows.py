@@ -29,10 +29,21 @@ class Part:
 
 @dataclass(eq=False)
 class Assembly:
-    """The `rows` that go into one part, and the rows in force that they are under."""
+    """The `rows` that go into one part, and the rows in force that they are under.
+
+    Attributes:
+        uses, fault: what they come to: the quantity of each item, and the first fault in them.
+    """
 
     rows: list["Row"] = field(default_factory=list)
     parents: list["Row"] = field(default_factory=list)
+    uses: dict[str, float] = field(default_factory=dict)
+    fault: InputError | None = None
+
+    @cached_property
+    def signature(self) -> frozenset[tuple[str, float]]:
+        """What is the same for two assemblies whose `uses` are."""
+        return frozenset((key, float(f"{number:.9g}")) for key, number in self.uses.items())
 
 
 @dataclass(eq=False)

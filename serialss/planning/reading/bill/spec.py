@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 from serialss.model import Demand, Line, Stage
 from serialss.model.checks import OverloadError
 
-from .family import Family, Stock, in_one_step
+from .clock import in_one_step
+from .family import Family, Stock
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """Joining rows: which are one part, which go into which, and which are finished products."""
 
-import re
 from collections import defaultdict
 from itertools import pairwise
 
@@ -11,12 +10,10 @@ from .cells import enter
 from .columns import Columns
 from .names import Parts
 from .options import ORDERS, Options
+from .roles import PATTERNS
 from .rows import Assembly, Part, Row, depth, fault_in, grouped, label_key
 from .validity import choose
 
-_NO_PARENT = re.compile(
-    r"0|none|n/?a|null|top|root|end|fg|finished( \w+)?|customers?|market|demand"
-)
 Product = str | None
 """A product's name, or None for all that have no rows of their own."""
 
@@ -166,7 +163,7 @@ class Structure:
             label = row.labels.get("parent", "")
             key = label_key(label)
             parent = known.get(key) or self.parts.named(label)
-            nothing = key not in known and not parent.own and _NO_PARENT.fullmatch(key)
+            nothing = key not in known and not parent.own and PATTERNS["NO_PARENT"].fullmatch(key)
             (roots if not key or nothing or parent is row.part else under[parent].rows).append(row)
         links = [row for assembly in under.values() for row in assembly.rows]
         # A row of its own is only a part's figures, if some link lacks them.

@@ -11,12 +11,8 @@ from ..values.numbers import is_blank, is_unknown
 from ..values.words import words
 from .columns import Column, Columns
 from .options import Options
-from .roles import DEAD, MADE, WORDS
+from .roles import PATTERNS, WORDS
 from .rows import Row
-
-_FLAGS = dict.fromkeys(("yes", "y", "true", "t", "x", "1", "ja", "oui", "si", "wahr"), True)
-_FLAGS |= dict.fromkeys(("no", "n", "false", "f", "0", "nein", "non", "falsch"), False)
-_OPEN = re.compile(r".*\b(9999|2[2-9]\d\d|1753|189\d|000[01])\b.*|9999\d{4}|2958465|0[-0./]*")
 
 
 def mark_words(
@@ -52,17 +48,19 @@ def _meaning(role: str, header: str, cell: str, options: Options) -> str | None:
         return options.meanings.get((role, word), "")
     if role == "alternate" and header.endswith((" for", " of", " to")):
         return "alternate"
-    if word in _FLAGS and (header.endswith("flag") if role == "source" else "stat" not in header):
-        if role == "source":
-            return "made" if _FLAGS[word] == bool(MADE.search(header)) else "bought"
-        return known[_FLAGS[word] == bool(DEAD.search(header))]
+    yes = bool(PATTERNS["YES"].fullmatch(word))
+    if yes or PATTERNS["NO"].fullmatch(word):  # It means what the header says.
+        if role == "source" and header.endswith("flag"):
+            return "made" if yes == bool(PATTERNS["MADE"].search(header)) else "bought"
+        if role != "source" and "stat" not in header:
+            return known[1] if yes == bool(PATTERNS["DEAD"].search(header)) else known[0]
     return next((it for it, rule in WORDS[role].items() if rule.fullmatch(word)), None)
 
 
 def mark_dates(dated: list[Column], rows: list[Row], day: datetime.date) -> None:
     """Mark the rows that are not valid on a day. Both of a row's dates count as valid."""
     cells = {text(cell) for column in dated for cell in column.cells}
-    cells = {c for c in cells if not (is_blank(c) or is_unknown(c) or _OPEN.fullmatch(c))}
+    cells = {c for c in cells if not (is_blank(c) or is_unknown(c) or PATTERNS["NO_END"].fullmatch(c))}
     told = [order for order in ("dmy", "mdy") if any(order in column.how for column in dated)]
     sides = {order: {c: _side(c, order, day) for c in cells} for order in told or ("dmy", "mdy")}
     fitting = [order for order, side in sides.items() if None not in side.values()]
