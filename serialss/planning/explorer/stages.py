@@ -61,7 +61,7 @@ def _shown(record: Record, index: int) -> dict[str, Any]:
     item, steps = family.items[index], family.steps
     figures = {name: getattr(stage, name) for name in _BLANK if name != "delays"} | {
         "interval": stage.interval / steps,
-        "lead_time": family.lead_periods[index],
+        "lead_time": family.clock.periods(item.total_time),
         "holding_cost": stage.holding_cost * steps,
         "first_run": stage.first_run and stage.first_run / steps,
     }

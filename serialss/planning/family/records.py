@@ -27,7 +27,7 @@ def item_plans(task: Task, sized: Sized, runs: list[Start] | None) -> list[ItemP
     sds = np.sqrt([each.demand.sd**2 for each in outlooks.values()] @ usage**2)
     stocks, held = task.by_item(sized.safety_stocks), task.by_item(sized.promise.stock)
     whole = {end: each.forecast.whole for end, each in outlooks.items()}
-    found = []
+    found, clock = [], family.clock
     for i, item in enumerate(family.items):
         stage, users = network.stages[i], [end for end in outlooks if network.usage[end, i]]
         parents = (link.parent for link in network.parents[i] if link.parent < len(labels))
@@ -47,11 +47,11 @@ def item_plans(task: Task, sized: Sized, runs: list[Start] | None) -> list[ItemP
                 on_hand=family.stock.on_hand[i] if family.stock else None,
                 start=runs[i] if runs else None,
                 goes_into=tuple(labels[parent] for parent in parents),
-                lead_time=family.lead_periods[i],
-                lot_period=family.interval_periods[i] or stage.interval / steps,
-                lead_time_days=family.lead_days[i],
-                added_time_days=family.added_days[i],
-                lot_period_days=family.interval_days[i],
+                lead_time=clock.periods(item.total_time),
+                lot_period=clock.periods(item.interval) or stage.interval / steps,
+                lead_time_days=clock.days(item.total_time),
+                added_time_days=clock.days(item.added_time),
+                lot_period_days=clock.days(item.interval) or None,
                 interval=stage.interval / steps,
                 first_run=network.offsets[i] / steps,
                 unit_cost=item.value,

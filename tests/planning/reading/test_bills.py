@@ -41,6 +41,10 @@ def leads(family):
     return {stage.name: stage.lead_time for stage in family.stages}
 
 
+def days(family, role):
+    return tuple(family.clock.days(getattr(item, role)) for item in family.items)
+
+
 def pump(headers, top="", case="", seal="", ore="", *more):
     """The pump's bill, with more columns, and more rows."""
     rows = [f",Pump,,1,90,{top}", f"Pump,Case,2,2,20,{case}", f"Pump,Seal,1,3,5,{seal}"]
@@ -315,7 +319,7 @@ def test_calendar_days_and_first_runs_on_a_week_of_five_days():
         (5, 20, 2),
         (10, 7, 6),
     ]
-    assert (family.steps, family.lead_days) == (1, (28, 10))
+    assert (family.steps, days(family, "lead_time")) == (1, (28, 10))
 
 
 @pytest.mark.filterwarnings("ignore:.*lies below zero")
@@ -333,7 +337,7 @@ def test_costs_and_bills_that_look_wrong_get_a_warning():
 
 def test_the_users_own_days_outlive_the_rounding():
     family = whole(read("stage,Lot period (days),LT (days),h|1,30,4,2|2,30,1,1", None, "month"))
-    assert (family.lead_days, family.interval_days) == ((4, 1), (30, 30))
+    assert (days(family, "lead_time"), days(family, "interval")) == ((4, 1), (30, 30))
     assert family.stages[1].lead_time == 0
 
 

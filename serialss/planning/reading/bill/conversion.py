@@ -20,7 +20,7 @@ def choose_steps(items: Items, sold: Items, clock: Clock, steps: int | None) -> 
     """The steps to a period: those given, or else the fewest that will do."""
     periods, period = clock.periods, clock.unit
     intervals = {periods(item.interval) for item in items if item.interval}
-    others = {periods(item.lead_time + item.added_time) for item in items}
+    others = {periods(item.total_time) for item in items}
     others |= {periods(item.first_run) for item in items}
     others |= {periods(item.delivery_time) for item in sold}
     steps, times = steps or fewest_steps(intervals, others), sorted(intervals | others)
@@ -35,7 +35,10 @@ def choose_steps(items: Items, sold: Items, clock: Clock, steps: int | None) -> 
         clock.say("rounded", f"Times were rounded to whole steps: {change}.")
     return steps
 
-def nested_intervals(items: Items, parts: Mapping[str, list[Link]], clock: Clock, steps: int) -> dict[str, int]:
+
+def nested_intervals(
+    items: Items, parts: Mapping[str, list[Link]], clock: Clock, steps: int
+) -> dict[str, int]:
     """In steps. A blank one is the shortest that is a multiple of its parents'."""
     found, needed, by_key = dict[str, int](), dict[str, int](), {it.key: it for it in items}
     waiting = Counter(link.part for key in by_key for link in parts.get(key, ()))
@@ -65,7 +68,10 @@ def nested_intervals(items: Items, parts: Mapping[str, list[Link]], clock: Clock
         clock.say("blank", "A blank interval is the shortest that fits what the item goes into.")
     return found
 
-def holding_costs(items: Items, told: float | None, clock: Clock) -> tuple[dict[str, float], str | None]:
+
+def holding_costs(
+    items: Items, told: float | None, clock: Clock
+) -> tuple[dict[str, float], str | None]:
     """Each item's for a period, and `Family.costs_are`. A rate that is `told` overrules theirs."""
     if told and (unpriced := [item for item in items if item.value is None]):
         mend = "Add them, or leave it out."
@@ -106,7 +112,10 @@ def holding_costs(items: Items, told: float | None, clock: Clock) -> tuple[dict[
     )
     return {key: cost * IN_A_YEAR.get(max(units), 1) for key, cost in costs.items()}, "yearly"
 
-def stage_of(item: Item, interval: int, cost: float, clock: Clock, steps: int, more: dict[str, Any]) -> Stage:
+
+def stage_of(
+    item: Item, interval: int, cost: float, clock: Clock, steps: int, more: dict[str, Any]
+) -> Stage:
     """An item's stage, given its interval in steps, its cost for a period, and `more` fields."""
     periods = clock.periods
     if (spread := periods(item.lead_time_sd)) * steps > WIDEST_SPREAD:
@@ -119,7 +128,7 @@ def stage_of(item: Item, interval: int, cost: float, clock: Clock, steps: int, m
     try:
         return Stage(
             interval,
-            round(periods(item.lead_time + item.added_time) * steps),
+            round(periods(item.total_time) * steps),
             cost / steps,
             capacity=_capacity(item, interval / steps, clock),
             yield_rate=item.yield_rate,
@@ -134,6 +143,7 @@ def stage_of(item: Item, interval: int, cost: float, clock: Clock, steps: int, m
     except ValueError as fault:
         raise item.fault(f"{fault}.") from None
 
+
 def _capacity(item: Item, interval: float, clock: Clock) -> float | None:
     """The most that a run can start, if runs are so many periods apart."""
     if item.capacity is None:
@@ -146,4 +156,3 @@ def _capacity(item: Item, interval: float, clock: Clock) -> float | None:
         note += ' That counts 7 days a week: for 5, head the column "per working day".'
     clock.say("capacity", f"Capacity is the most that one run can start: {note}")
     return most
-

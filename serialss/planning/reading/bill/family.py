@@ -60,7 +60,9 @@ class Family:
         for item in items:
             uses = {names[link.part]: link.quantity for link in bill.parts.get(item.key, ())}
             more = {"name": names[item.key], "uses": uses or None}
-            stages.append(stage_of(item, intervals[item.key], costs[item.key], clock, self.steps, more))
+            stages.append(
+                stage_of(item, intervals[item.key], costs[item.key], clock, self.steps, more)
+            )
         self.ends, used = {key: names[key] for key in products}, {it.part for it in self.links}
         for index, key in enumerate(products):
             if key in used:

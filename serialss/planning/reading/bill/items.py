@@ -63,6 +63,11 @@ class Item:
         return self.number or self.name or self.key
 
     @property
+    def total_time(self) -> Times:
+        """The lead time, with what is added to it."""
+        return self.lead_time + self.added_time
+
+    @property
     def place(self) -> str:
         """The file and the row of its lead time."""
         return f"{self.source}, row {self.row}" if self.row else self.source

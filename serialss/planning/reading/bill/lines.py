@@ -75,11 +75,6 @@ class LineFile:
         """The option that makes each row a product, if the rows might be that and not one line."""
         return self._draft.as_products if self._draft else None
 
-    @property
-    def recipe(self) -> dict[str, Any]:
-        """All that was decided, as a recipe's section."""
-        return self._draft.recipe if self._draft else {}
-
     def in_periods(self, period: str | None, per_week: int | None = None) -> "LineFile":
         """The same lines for another period of demand, as in `Bill.in_periods`."""
         timed = as_bill(self).in_periods(period, per_week)
@@ -141,7 +136,7 @@ def read_line(
     bill = read_bill(path, column=column, where=where, **more)
     faults = []
     for unit in dict.fromkeys((bill.units[0], "week", "month")) if bill.units else [None]:
-        said = [f"The line counts time in {unit}s, so demand must."] * bool(unit)
+        said = [f"The line counts time in {unit}s, so demand must."] if unit else []
         timed = replace(bill, clock=Clock(bill.clock.bare, unit), notes=(*bill.notes, *said))
         try:
             return LineFile.of(bill, timed)
@@ -181,7 +176,7 @@ def _bill_of_lines(given: LineFile) -> Bill:
                 more |= {
                     "on_hand": stock.on_hand[i],
                     "on_order": stock.on_order[i],
-                    "backlog": stock.backlog * (not i),
+                    "backlog": 0.0 if i else stock.backlog,
                 }
             if spec.costs_are == "value":
                 more |= {"holding_cost": None, "value": spec.holding_costs[i]}

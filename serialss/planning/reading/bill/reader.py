@@ -40,8 +40,10 @@ def read_bill(source: Source, *, recipe: Any = None, **keywords: Any) -> Bill:
     saved = Recipe.load(recipe).checked("bill", _SAVED)
     known = [saved.pop("columns", None), saved.pop("items_columns", None)]
     given = {name: it for name, it in keywords.items() if as_list(it)}
-    lists = {n: [*dict.fromkeys(as_list(saved.get(n)) + as_list(given.get(n)))] for n in _LISTS}
-    options = Options(**saved | given | lists)
+    told = saved | given
+    for name in _LISTS:
+        told[name] = [*dict.fromkeys(as_list(saved.get(name)) + as_list(given.get(name)))]
+    options = Options(**told)
     if is_saved(source):
         return read_saved(source, list(given))
     tables = _open(source, options)

@@ -37,7 +37,7 @@ def bill_of(model: Line | Network) -> Bill:
     network = model if isinstance(model, Network) else model.to_network()
     stages = model.stages if isinstance(model, Network) else model.to_stages()
     items = {
-        key: item_of(stage, key, number=key * named, name=stage.name or f"Stage {place}")
+        key: item_of(stage, key, number=key if named else "", name=stage.name or f"Stage {place}")
         for place, (key, stage) in enumerate(zip(network.names, stages, strict=True), 1)
     }
     for key, its in network.customers.items():
@@ -49,7 +49,7 @@ def bill_of(model: Line | Network) -> Bill:
     aliases = {"number": dict(zip(keys, keys, strict=True))} if named else {}
     if len(ends) > 1:
         return Bill(items, links, dict(zip(ends, ends, strict=True)), aliases=aliases)
-    return Bill(items, links, {}, ends[0], (ends[0],) * named, aliases=aliases)
+    return Bill(items, links, {}, ends[0], (ends[0],) if named else (), aliases=aliases)
 
 
 def is_saved(source: Any) -> bool:
@@ -65,9 +65,8 @@ def read_saved(source: Any, options: list[str]) -> Bill:
         raise InputError(f"{name} is a saved model, which takes no {options[0]}. Leave it out.")
     try:
         saved = json.loads(content)
-        model = (Network if isinstance(saved, dict) and "customers" in saved else Line).from_dict(
-            saved
-        )
+        kind = Network if isinstance(saved, dict) and "customers" in saved else Line
+        model = kind.from_dict(saved)
     except (json.JSONDecodeError, UnicodeDecodeError, RecursionError):
         raise InputError(f"{name} is not valid JSON. Save the line or network again.") from None
     except ValueError as fault:

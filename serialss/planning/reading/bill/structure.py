@@ -125,9 +125,9 @@ class Structure:
             doubt = f"{quote(product)} has several stages that go into nothing. Give them parents"
             raise fault_in([row for roots in bills for row in roots], doubt)
         for roots in bills:
-            first = roots[0]
-            named = first.master.code or first.master.row or len(bills) > 1
-            name = product or (first.master.label if named else None) or None
+            first, name = roots[0], product
+            if name is None and (first.code or first.part.own or len(bills) > 1):
+                name = first.master.label or f"row {first.row}"
             if live := choose(roots, first.label, self.options):
                 self._add(name, *live)
                 self.ways[how].append(name)

@@ -60,7 +60,9 @@ def _meaning(role: str, header: str, cell: str, options: Options) -> str | None:
 def mark_dates(dated: list[Column], rows: list[Row], day: datetime.date) -> None:
     """Mark the rows that are not valid on a day. Both of a row's dates count as valid."""
     cells = {text(cell) for column in dated for cell in column.cells}
-    cells = {c for c in cells if not (is_blank(c) or is_unknown(c) or PATTERNS["NO_END"].fullmatch(c))}
+    cells = {
+        c for c in cells if not (is_blank(c) or is_unknown(c) or PATTERNS["NO_END"].fullmatch(c))
+    }
     told = [order for order in ("dmy", "mdy") if any(order in column.how for column in dated)]
     sides = {order: {c: _side(c, order, day) for c in cells} for order in told or ("dmy", "mdy")}
     fitting = [order for order, side in sides.items() if None not in side.values()]
