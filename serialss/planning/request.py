@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields
 from functools import cached_property
 from numbers import Integral
-from typing import Any
+from typing import Any, Literal
 
 from serialss.model.checks import number
 from serialss.planning.forecasting import Settings
@@ -33,7 +33,8 @@ class Request:
         model: "auto", "normal", "gamma", "poisson", "negative-binomial" or "empirical".
         forecast: "auto", "none" (fixed levels), "smoothing", "adaptive", "yours" or
             "yours-rolling".
-        compare: also work out each product's `alternatives`.
+        compare: also work out each product's `alternatives`. With "baselines" they are today's
+            stocks and the policies of `serialss.compare`, which are not matched in service.
         jobs: how many processes to use; by default one a core, if there is much to do.
         scheduler: the address of a Dask scheduler, whose workers then do the work.
         progress: show a bar; "auto" prints a line now and then instead if there is no terminal.
@@ -57,7 +58,7 @@ class Request:
     holdout: float | None = None
     model: str = "auto"
     forecast: str = "auto"
-    compare: bool = True
+    compare: bool | Literal["baselines"] = True
     jobs: int | None = None
     scheduler: str | None = None
     progress: Progress = False

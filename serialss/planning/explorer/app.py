@@ -13,11 +13,11 @@ from IPython.core.getipython import get_ipython
 from IPython.display import HTML, display
 
 from serialss.model.tables import literal
+from serialss.planning.explorer import edits
 from serialss.planning.explorer.background import attempt
 from serialss.planning.explorer.boxes import paragraph, sized
-from serialss.planning.explorer.files import KINDS, File
+from serialss.planning.explorer.files import KINDS, File, presets
 from serialss.planning.explorer.picture import picture
-from serialss.planning.explorer.presets import presets
 from serialss.planning.explorer.record import Record
 from serialss.planning.explorer.saving import save_line, save_plan
 from serialss.planning.explorer.scene import Scene
@@ -81,8 +81,8 @@ class Explorer:
         self._on(self.preset, lambda it, key: it if key == _YOURS else Record.of(key))
         self.product = sized(w.Dropdown, 230, description="product")
         self._on(self.product, lambda it, name: replace(it, product=name))
-        self.add = button("Add stage", 85, Record.with_another_stage)
-        self.remove = button("Remove stage", 110, Record.with_a_stage_fewer)
+        self.add = button("Add stage", 85, edits.with_another_stage)
+        self.remove = button("Remove stage", 110, edits.with_a_stage_fewer)
         self.undo = button("Undo", 60, lambda it: self._earlier[-1] if self._earlier else it)
         self.save = button("Save plan", 85, partial(self._save, save_plan))
         self.keep = button("Save line", 85, partial(self._save, save_line))
@@ -127,8 +127,8 @@ class Explorer:
         """An edit may not spoil a line that works. A file may need edits before it does."""
         edited = (new.files, new.product) == (self.record.files, self.record.product)
         try:
-            _ = new.structure
-            if edited and self.screen.question and new not in self._earlier:
+            new.network(idle=True)
+            if edited and new not in self._earlier and not attempt(self.record.question).failed:
                 new.question()
         except ValueError as error:
             raise ValueError(f"that change was not made: {error}") from None
@@ -147,20 +147,19 @@ class Explorer:
     def _draw(self) -> None:
         record, screen, self._drawing = self.record, self.screen, True
         try:
-            self.preset.value = (
-                _YOURS if record.files.given or record.edited else record.files.preset
-            )
+            is_preset = not (record.files.given or record.changes)
+            self.preset.value = record.files.preset if is_preset else _YOURS
             self.product.options = tuple(record.files.products)
             self.product.value = record.product
             self.product.disabled = len(record.files.products) < 2
             self.undo.disabled = not self._earlier
-            self.stages.draw(record, screen.solution)
-            self.terms.draw(record, screen.solution)
+            self.stages.draw(record, screen.plan)
+            self.terms.draw(record, screen.plan)
             self.sources.draw(record)
         finally:
             self._drawing = False
         self.in_use.value = f'<div class="serialss-in-use">{literal(record.in_use)}</div>'
-        self.notes.value = notes(record, screen.solution)
+        self.notes.value = notes(record, screen.plan)
         screen.say_busy("")
 
     def _save(self, write: Callable[..., Any], record: Record) -> Record:
@@ -169,11 +168,11 @@ class Explorer:
             raise ValueError("nothing was saved: a file is waiting, so answer for it or drop it")
         self.said.value = paragraph(["saving…"], "status")
         self.screen.background.wait()
-        if self.screen.solution is None:
+        if self.screen.plan is None:
             raise ValueError("nothing was saved, since the line has no answer: mend it, or Undo")
         last, path, more = self._saved.get(write, (None, Path(), []))
         if last is not record or not path.exists():
-            _, path, more = self._saved[write] = record, *write(record, self.screen.solution)
+            _, path, more = self._saved[write] = record, *write(record, self.screen.plan)
         self.said.value = paragraph([f"saved as {path}, beside this notebook", *more], "status")
         return record
 

@@ -5,13 +5,15 @@ import json
 import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from io import BytesIO
 from pathlib import Path
 from typing import Any
 
-from serialss.model import Line, Network, Normal
-from serialss.planning.explorer.presets import presets
+from serialss.methods import paper
+from serialss.model import Customers, Line, Network, Normal, Stage
+from serialss.model.line import as_network
+from serialss.planning import forecasting
 from serialss.planning.inputs import Reading, check
 from serialss.planning.outputs.remarks import failed
 from serialss.planning.pairing import Task
@@ -20,9 +22,32 @@ from serialss.planning.reading.bill import Bill, Options, as_bill, read_bill
 from serialss.planning.reading.limits import check_bytes
 from serialss.planning.reading.messages import REPEATABLE, as_list, listing
 from serialss.planning.request import Request
+from serialss.presentation.book import hinge_line
 
 KINDS = {"line": "Line file", "history": "History", "items": "Items", "recipe": "Recipe"}
+GOAL = ("fill_rate", "shortage_cost", "backorder_cost")
 _SEVERAL = (*REPEATABLE, "product_column", "quantity_column")
+
+
+@cache
+def presets() -> dict[int | str, tuple[str, Line]]:
+    """The label and line of each example to start from. The paper's go by their numbers."""
+    factory = (
+        hinge_line()
+        .with_stage(1, capacity=230)
+        .with_stage(2, yield_rate=0.9, yield_sd=0.05)
+        .with_stage(3, delays={0: 0.9, 1: 0.07, 2: 0.03})
+    )
+    parts = [
+        Stage(1, 1, 1.0, name="Assembly"),
+        Stage(1, 1, 0.4, name="Leaves"),
+        Stage(1, 2, 0.1, name="Pins", feeds=1),
+        Stage(1, 2, 0.24, name="Castings", feeds=2),
+    ]
+    assembly = Line.from_stages(parts, Normal(200, 30), backorder_cost=19)
+    papers = {n: (f"the paper's problem {n}", line) for n, line in paper.problems().items()}
+    more = {"factory": ("a line with options", factory), "assembly": ("an assembly", assembly)}
+    return papers | more
 
 
 @dataclass(frozen=True)
@@ -86,14 +111,14 @@ class Files:
     """The files that are `given`, by kind. The `preset` stands in for a line file.
 
     Attributes:
-        model: the preset or the saved line, whose demand and charges are the defaults.
+        customers: of the preset or the saved line, whose demand and charges are the defaults.
         bill: as it was read; that of `reading` is in the history's periods.
         request: the recipe's options.
     """
 
     preset: int | str
     given: Mapping[str, File]
-    model: Line | Network
+    customers: Mapping[str, Customers]
     bill: Bill
     request: Request
     reading: Reading
@@ -111,17 +136,15 @@ class Files:
             recipe = Recipe.load(saved and saved.source())
             request = Request.following({"recipe": recipe})
             kind = "line"
-            model: Line | Network = presets()[preset][1]
             options = line.keywords(Options, period=None) if line else {}
             request = replace(request, period=options.pop("period", request.period))
             if same("line", "items"):
-                model, bill = last.model, last.bill
-            elif line:
-                options |= {"items": items.source()} if items else {}
-                bill = read_bill(line.source(), recipe=recipe, **options)
-                model = _saved(line) if line.name.lower().endswith(".json") else model
+                bill, customers = last.bill, last.customers
             else:
-                bill = as_bill(model)
+                options |= {"items": items.source()} if items else {}
+                own = presets()[preset][1]
+                bill = read_bill(line.source(), recipe=recipe, **options) if line else as_bill(own)
+                customers = as_network(_saved(line) or own).customers
             kind = "history"
             history: History | None = last.reading.history if same("history") else None
             if sales and not history:
@@ -134,14 +157,30 @@ class Files:
                 raise InputError(" ".join(failed(reading.failures, "{} cannot be shown")[:3]))
         except (ValueError, OSError) as error:
             raise Refused(error, getattr(error, "choices", ()), kind) from error
-        return cls(preset, given, model, bill, request, reading)
+        return cls(preset, given, customers, bill, request, reading)
 
     @cached_property
     def products(self) -> dict[str, Task]:
         """Each product that can be shown, by name."""
         return {task.names[0]: task for task in self.reading.pairing.tasks}
 
+    @property
+    def has_goal(self) -> bool:
+        """Whether the recipe says what service is worth."""
+        return any(getattr(self.request, name) for name in GOAL)
 
-def _saved(file: File) -> Line | Network:
+    def terms(self, key: str) -> dict[str, Any]:
+        """An item's demand and goal: the recipe's, or else the preset's or the saved line's."""
+        request, its = self.request, self.customers.get(key) or next(iter(self.customers.values()))
+        demand, goal = its.demand, request if self.has_goal else its
+        if request.mean is not None and request.sd is not None:
+            model, _ = forecasting.from_moments(request.mean, request.sd)
+            demand = forecasting.build_demand(model, request.mean, request.sd)
+        return {"demand": demand} | {name: getattr(goal, name) or 0.0 for name in GOAL}
+
+
+def _saved(file: File | None) -> Line | Network | None:
+    if file is None or not file.name.lower().endswith(".json"):
+        return None
     saved = json.loads(file.content or Path(file.name).expanduser().read_bytes())
     return (Network if "customers" in saved else Line).from_dict(saved)

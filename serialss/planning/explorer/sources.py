@@ -91,7 +91,8 @@ class Sources:
         """Show the files in use, and why any waits; or else what more the line file could say."""
         for kind, box in self.paths.items():
             file = record.files.given.get(kind)
-            box.value = "" if file is None else file.name + " (uploaded)" * bool(file.content)
+            name = file.name if file else ""
+            box.value = f"{name} (uploaded)" if file and file.content else name
             if options := self.options.get(kind):
                 options.value, options.disabled = file.options if file else "", file is None
         if not self.waiting:

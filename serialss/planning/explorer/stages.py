@@ -8,10 +8,13 @@ from typing import Any
 
 import ipywidgets as w
 
-from serialss.model import Stage
+from serialss.model import Network, Stage
+from serialss.planning import Plan
 from serialss.planning.explorer.boxes import On, delays, number, sized
+from serialss.planning.explorer.edits import with_figure
 from serialss.planning.explorer.record import Record
-from serialss.planning.explorer.scene import Solution, multipliers
+from serialss.planning.explorer.scene import multipliers
+from serialss.planning.reading.bill import Family
 
 _BASICS = {
     "feeds": ("feeds", 48, "The stages that use its output, as 1, or as 1, 2"),
@@ -32,6 +35,10 @@ _OPTIONS = {
 }
 _COLUMNS = {"name": ("stage", 80, "")} | _BASICS | _OPTIONS
 """Each figure's heading, width in pixels and tip."""
+_KINDS: dict[str, tuple[Any, dict[str, Any]]] = {
+    "multiplier": (w.FloatSlider, {"step": 0.01, "continuous_update": False}),
+    "whole_lots": (w.Checkbox, {}),
+}
 _BLANK = {"capacity": None, "yield_rate": 1.0, "yield_sd": 0.0, "delays": (), "minimum": 0.0}
 _BLANK |= {"batch": None, "first_run": None}
 
@@ -52,13 +59,12 @@ def _edited(index: int, name: str, record: Record, value: Any) -> Record:
         value = Stage(1, 0, 0, name=f"stage {index + 1}", delays=delays(value, what)).delays or ()
     elif isinstance(value, str):
         value = number(value.strip(), what, share=name.startswith("yield"))
-    return record.with_stage(index, name, value)
+    return with_figure(record, index, name, value)
 
 
-def _shown(record: Record, index: int) -> dict[str, Any]:
+def _shown(family: Family, network: Network, index: int) -> dict[str, Any]:
     """What the controls of one stage say, but for its slider."""
-    family, stage = record.family, record.family.stages[index]
-    item, steps = family.items[index], family.steps
+    stage, item, steps = family.stages[index], family.items[index], family.steps
     figures = {name: getattr(stage, name) for name in _BLANK if name != "delays"} | {
         "interval": stage.interval / steps,
         "lead_time": family.clock.periods(item.total_time),
@@ -68,7 +74,7 @@ def _shown(record: Record, index: int) -> dict[str, Any]:
     late = (f"{k / steps:.3g}: {p:.3g}" for k, p in enumerate(stage.lateness) if k and p)
     return {name: "" if x == _BLANK.get(name) else f"{x:.6g}" for name, x in figures.items()} | {
         "name": item.name,
-        "feeds": ", ".join(str(link.parent + 1) for link in record.structure.parents[index]),
+        "feeds": ", ".join(str(link.parent + 1) for link in network.parents[index]),
         "delays": ", ".join(late),
         "whole_lots": item.whole_lots,
     }
@@ -89,12 +95,9 @@ class Stages:
         self.fold = sized(w.ToggleButton, 115, tooltip="Capacity, yield, delays, lots and calendar")
         head = _across("", [sized(w.Label, width, value=t) for t, width, _ in _COLUMNS.values()])
         self._list = w.VBox(layout={"flex": "none"})
-        self._scroll = w.VBox(
-            [self._list], layout={"max_height": "120px", "overflow": "hidden auto"}
-        )
-        self.box = w.VBox([head.add_class("serialss-head"), self._scroll]).add_class(
-            "serialss-rows"
-        )
+        self._scroll = w.VBox([self._list]).add_class("serialss-scroll")
+        self.box = w.VBox([head.add_class("serialss-head"), self._scroll])
+        self.box.add_class("serialss-rows")
         self.fold.observe(self._unfold, "value")
 
     def _unfold(self, _: object) -> None:
@@ -103,26 +106,25 @@ class Stages:
     def _add_row(self) -> None:
         index, row = len(self.rows), {}
         for name, (_, width, tip) in _COLUMNS.items():
-            kind = {"multiplier": w.FloatSlider, "whole_lots": w.Checkbox}.get(name, w.Text)
-            more = {"step": 0.01, "continuous_update": False} if name == "multiplier" else {}
-            more |= {"placeholder": "–"} if kind is w.Text else {}  # type: ignore[dict-item]
+            kind, more = _KINDS.get(name, (w.Text, {"placeholder": "–"}))
             row[name] = sized(kind, width, tooltip=tip, **more)
             self._on(row[name], partial(_edited, index, name))
         row["feeds"].disabled = not index
         self.rows.append(row)
         self._boxes.append(_across(str(index + 1), list(row.values())))
 
-    def draw(self, record: Record, solution: Solution | None) -> None:
-        """Show the record's stages. A slider reaches the optimum of the `solution`."""
-        items, used, ks = record.family.items, 0, multipliers(solution, record.multipliers)
-        best = solution.outcomes["optimum"].policy.multipliers if solution else ks
+    def draw(self, record: Record, plan: Plan | None) -> None:
+        """Show the record's stages. A slider reaches the optimum of the `plan`."""
+        items, network, used = record.family.items, record.network(idle=True), 0
+        ks = multipliers(plan, record.multipliers)
+        best = plan.products[0].policy.multipliers if plan else ks
         while len(self.rows) < len(items):
             self._add_row()
         for index, (row, k) in enumerate(zip(self.rows, ks, strict=False)):
-            for name, value in _shown(record, index).items():
+            for name, value in _shown(record.family, network, index).items():
                 row[name].value = value
                 used += bool(value) and name in _BLANK
-            first = record.structure.offsets[index] / record.family.steps
+            first = network.offsets[index] / record.family.steps
             row["first_run"].placeholder = f"{first:.3g}"
             _slide(row["multiplier"], k, best[index])
         self._list.children = self._boxes[: len(items)]

@@ -5,9 +5,11 @@ from typing import Any
 import ipywidgets as w
 
 from serialss.model import Gamma, NegativeBinomial, Normal, Poisson
+from serialss.planning import Plan, ProductPlan
 from serialss.planning.explorer.boxes import On, number, sized
+from serialss.planning.explorer.edits import with_figure
 from serialss.planning.explorer.record import USUAL_FILL_RATE, Record
-from serialss.planning.explorer.scene import Solution
+from serialss.planning.explorer.scene import price
 
 FAMILIES: dict[str, Any] = {"normal": Normal, "gamma": Gamma, "Poisson": Poisson}
 FAMILIES["negative binomial"] = NegativeBinomial
@@ -30,21 +32,22 @@ class Terms:
         self.delivery = sized(w.Text, 130, description="delivery time", tooltip=tip)
         self.lost = sized(w.Checkbox, 88, description="lost sales")
         self.controls = list(vars(self).values())
-        self._solution: Solution | None = None
+        self._planned: ProductPlan | None = None
         for control in (self.family, self.mean, self.sd):
             on(control, self._demand)
         on(self.goal, self._goal)
         on(self.amount, self._amount)
         on(self.backorder, lambda it, x: it.with_terms(backorder_cost=number(x or "0", "the cost")))
-        on(
-            self.delivery,
-            lambda it, x: it.with_stage(0, "delivery_time", number(x or "0", "a time")),
-        )
-        on(self.lost, lambda it, lost: it.with_stage(0, "lost_sales", lost))
+        on(self.delivery, self._delivery)
+        on(self.lost, lambda it, lost: with_figure(it, 0, "lost_sales", lost))
+
+    def _delivery(self, record: Record, text: str) -> Record:
+        return with_figure(record, 0, "delivery_time", number(text or "0", "the delivery time"))
 
     def _demand(self, record: Record, _: object) -> Record:
         if (name := self.family.value) not in FAMILIES:
-            return record.with_terms(demand=None if name == FITTED else record.defaults["demand"])
+            saved = record.files.terms(record.top)["demand"]
+            return record.with_terms(demand=None if name == FITTED else saved)
         moments = number(self.mean.value, "the mean"), number(self.sd.value, "the sd")
         return record.with_terms(demand=FAMILIES[name](*moments[: 1 if name == "Poisson" else 2]))
 
@@ -57,22 +60,23 @@ class Terms:
 
     def _goal(self, record: Record, goal: str) -> Record:
         """Ask in the other way for the same optimum, if it is known."""
-        best = self._solution and self._solution.outcomes["optimum"]
+        best = self._planned
         if goal == FILL:
-            rate = best.performance.fill_rate if best else USUAL_FILL_RATE
+            rate = best.fill_rate if best else USUAL_FILL_RATE
             return record.with_terms(fill_rate=min(round(rate, 4), 0.9999) or USUAL_FILL_RATE)
-        cost = (best and best.policy.implied_shortage_cost) or record.terms["shortage_cost"] or 1
+        cost = (best and price(best)) or record.terms["shortage_cost"] or 1
         return record.with_terms(fill_rate=0, shortage_cost=float(f"{cost:.3g}"), backorder_cost=0)
 
-    def draw(self, record: Record, solution: Solution | None) -> None:
-        """Show the record's terms. A history's mean and s.d. are those of the `solution`."""
-        terms, names, self._solution = record.terms, {v: k for k, v in FAMILIES.items()}, solution
+    def draw(self, record: Record, plan: Plan | None) -> None:
+        """Show the record's terms. A history's mean and s.d. are those of the `plan`."""
+        self._planned = plan.products[0] if plan else None
+        terms, names = record.terms, {kind: name for name, kind in FAMILIES.items()}
         demand, rate, top = terms["demand"], terms["fill_rate"], record.family.items[0]
-        others = [FITTED] * bool(record.sales)
-        others += [SAVED] * (type(record.defaults["demand"]) not in names)
-        self.family.options = (*FAMILIES, *others)
+        offered = [*FAMILIES, FITTED] if record.sales else [*FAMILIES]
+        nameless = type(record.files.terms(record.top)["demand"]) not in names
+        self.family.options = [*offered, SAVED] if nameless else offered
         self.family.value = names.get(type(demand), SAVED) if demand else FITTED
-        fit = solution.plan.products[0].details["model"] if solution else {}
+        fit = self._planned.details["model"] if self._planned else {}
         for box, name in ((self.mean, "mean"), (self.sd, "sd")):
             value = getattr(demand, name, fit.get(name))
             box.value = "" if value is None else f"{value:.{12 if demand else 5}g}"

@@ -4,6 +4,7 @@ The button of ipywidgets sends a file as one message. Jupyter's server drops any
 tells neither end, after which that button sends nothing more. This one sends pieces.
 """
 
+from pathlib import Path
 from typing import Any
 
 import anywidget
@@ -12,41 +13,11 @@ import traitlets
 from serialss.planning.explorer.files import File
 from serialss.planning.reading.limits import MAX_FILE_BYTES
 
-_SCRIPT = """
-const PIECE = 2 ** 21;
-function render({ model, el }) {
-  const button = document.createElement("button"), input = document.createElement("input");
-  button.className = "jupyter-widgets jupyter-button widget-button";
-  button.style.width = "auto";
-  button.textContent = model.get("label");
-  Object.assign(input, { type: "file", hidden: true, accept: model.get("accept") });
-  button.onclick = () => input.click();
-  input.onchange = async () => {
-    const file = input.files[0];
-    if (!file) return;
-    const { name, size } = file, wanted = size > model.get("most") ? 0 : size;
-    button.disabled = true;
-    try {
-      for (let start = 0; start === 0 || start < wanted; start += PIECE) {
-        const piece = await file.slice(start, Math.min(start + PIECE, wanted)).arrayBuffer();
-        model.send({ name, size, start, last: start + PIECE >= wanted }, undefined, [piece]);
-      }
-    } catch {
-      model.send({ name, size, start: 0, last: true });
-    }
-    button.disabled = false;
-    input.value = "";
-  };
-  el.append(button, input);
-}
-export default { render };
-"""
-
 
 class Upload(anywidget.AnyWidget):
     """Tells observers of "value" of each `File` that arrives, even if it is the same again."""
 
-    _esm = _SCRIPT
+    _esm = Path(__file__).with_name("uploads.js").read_text("utf-8")
     label = traitlets.Unicode().tag(sync=True)
     accept = traitlets.Unicode().tag(sync=True)
     most = traitlets.Int(MAX_FILE_BYTES).tag(sync=True)

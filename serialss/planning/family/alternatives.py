@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from serialss.methods.baselines import rule_of_thumb
+from serialss.methods.comparison import baselines
 from serialss.methods.paper.algorithm import heuristic
-from serialss.model import Line, Normal
+from serialss.model import Line, Normal, Policy
 from serialss.model.demand import Array
 from serialss.planning.family.pricing import Outcome, Pricer
 
@@ -23,10 +24,11 @@ class Compared:
     """Another policy's `outcome`, and the `least` stock that gives the `matched` fill rates.
 
     It `meets` each product's target, or does not; a rule that is tuned does so on average.
+    With no `least`, the two were not compared at equal service.
     """
 
     outcome: Outcome
-    least: Outcome
+    least: Outcome | None
     matched: Array
     meets: NDArray[np.bool_]
 
@@ -45,6 +47,25 @@ def alternatives(
         name: _compared(pricer, planned, pricer.outcome(levels), tuned=name != "yours")
         for name, levels in policies.items()
     }
+
+
+def book_baselines(
+    pricer: Pricer, planned: Outcome, today: Array | None, price: float | None
+) -> dict[str, Compared]:
+    """Any stocks `today`, and the policies of `compare`, given the `price` that a target implies.
+
+    Only today's are matched in service, since each match may take a search.
+    """
+    best = replace(Policy.from_levels(pricer.network, planned.levels), implied_shortage_cost=price)
+    found = {}
+    if today is not None:
+        outcome = pricer.outcome(pricer.levels(today))
+        found["yours"] = _compared(pricer, planned, outcome, tuned=False)
+    for name, policy in baselines(pricer.solver, best).items():
+        outcome = pricer.outcome(np.array(policy.levels))
+        rates = outcome.fill_rates
+        found[name] = Compared(outcome, None, rates, ~(rates < pricer.targets - 1e-9))
+    return found
 
 
 def _rule_of_thumb(pricer: Pricer) -> Array:

@@ -4,7 +4,7 @@ import numpy as np
 
 from serialss.model.cautions import cautions
 from serialss.model.demand import Array
-from serialss.planning.family.alternatives import Compared, alternatives
+from serialss.planning.family.alternatives import Compared, alternatives, book_baselines
 from serialss.planning.family.holdout import Holdout
 from serialss.planning.family.lines import line_of, on_its_line
 from serialss.planning.family.records import item_plans, product_plans
@@ -48,10 +48,13 @@ def _planned(request: Request, task: Task) -> tuple[list[ProductPlan], dict[str,
         )
         if task.earlier and task.earlier.rows:
             sized = steadied(sized, _earlier_stocks(task, sized))
+        today = _todays_stocks(task, sized)
         if request.compare and max(pricer.network.loads) > FULLEST and not pricer.solver.exact:
             said.append("no other policy is compared, since so full a line takes too long to try")
+        elif request.compare == "baselines":
+            others = book_baselines(pricer, sized.promise, today, sized.implied_shortage_cost)
         elif request.compare:
-            others = alternatives(pricer, sized.promise, _todays_stocks(task, sized), line)
+            others = alternatives(pricer, sized.promise, today, line)
         runs = None if holdout else starts(task, pricer, sized.coming[0])
     warnings = (*map(as_sentence, said), *task.family.warnings)
     plans = product_plans(task, sized, item_plans(task, sized, runs), others, backtests, warnings)

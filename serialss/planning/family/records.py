@@ -75,6 +75,7 @@ def product_plans(
     pricer, promise, steps = sized.pricer, sized.promise, task.family.steps
     network, stocks = pricer.network, task.by_item(sized.safety_stocks)
     policy, overloads = Policy.from_levels(network, promise.levels), _over_capacity(sized)
+    policy = replace(policy, implied_shortage_cost=sized.implied_shortage_cost)
     together = tuple(name for name in task.names if name not in sized.failures)
     plans = []
     for top, (name, source, end) in enumerate(
@@ -163,16 +164,21 @@ def _alternative(
     saving = theirs.costs - plan.costs
     if sized.pricer.targets[end] > 0:
         saving = theirs.holding_costs - plan.holding_costs
-    return Alternative(
+    found = Alternative(
         safety_stocks=tuple(task.by_item(sized.pricer.safety_stocks(theirs.levels))[own].tolist()),
         cost=float(theirs.costs[end]),
         holding_cost=float(theirs.holding_costs[end]),
         fill_rate=float(theirs.fill_rates[end]),
         saving=float(saving[end]) if other.meets[end] else None,
-        saving_at_equal_service=float(theirs.holding_costs[end] - least.holding_costs[end]),
         service_change=float(plan.fill_rates[end] - theirs.fill_rates[end]),
-        matched_fill_rate=float(other.matched[end]),
         stock_value=_value(task, sized, theirs, end),
+    )
+    if least is None:
+        return found
+    return replace(
+        found,
+        saving_at_equal_service=float(theirs.holding_costs[end] - least.holding_costs[end]),
+        matched_fill_rate=float(other.matched[end]),
         matched_stock_value=_value(task, sized, least, end),
         saving_stderr=math.hypot(theirs.holding_errors[end], least.holding_errors[end]),
     )

@@ -142,7 +142,7 @@ def _pricer(task: Task, request: Request, outlooks: dict[int, Outlook]) -> Price
 
 
 def _optimum(pricer: Pricer, outlooks: dict[int, Outlook]) -> tuple[Array, float | None]:
-    """The best levels, and the shortage cost that they imply unless they had to be rounded."""
+    """The best levels, and the shortage cost that a target implies."""
     network, grains = pricer.network, pricer.grains
     if not network.means.any():
         return np.zeros(len(grains)), None
@@ -160,4 +160,4 @@ def _optimum(pricer: Pricer, outlooks: dict[int, Outlook]) -> tuple[Array, float
         # Whole levels shift what a short part gives each product.
         short = pricer.fill_rates(levels) < pricer.targets - 0.001
         levels = levels + network.exploded(short * grains[list(network.ends)])
-    return levels, None
+    return levels, optimum.implied_shortage_cost

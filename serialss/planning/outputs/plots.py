@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from serialss.model.demand import Array
 from serialss.planning.family.pricing import Pricer
-from serialss.planning.outputs.sentences import POLICIES, amount, share
+from serialss.planning.outputs.sentences import amount, called, share
 from serialss.planning.outputs.sheets import shown_items
 from serialss.planning.pairing import UNNAMED
 from serialss.planning.products import ProductPlan
@@ -116,7 +116,7 @@ def cost_of_service(product: ProductPlan, period: str | None = None) -> Figure:
     for name, other in others.items():
         look = {"color": POLICY[name], "ms": 8, "mec": "white", "mew": 0.5}
         rate = min(other.fill_rate, _FULL)
-        ax.plot(rate, other.holding_cost, MARKER[name], label=POLICIES[name], **look)
+        ax.plot(rate, other.holding_cost, MARKER[name], label=called(name, [product]), **look)
     if (today := others.get("yours")) and today.saving_at_equal_service:
         drop = today.holding_cost - today.saving_at_equal_service, today.holding_cost
         rate = min(today.fill_rate, _FULL)

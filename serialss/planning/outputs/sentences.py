@@ -27,7 +27,9 @@ POLICIES = {
 def called(name: str, products: Iterable[ProductPlan]) -> str:
     """An alternative's name. The paper's algorithm is for lines: a network has its rule alone."""
     on_lines = all(isinstance(each.line, Line) for each in products)
-    return "finished goods only" if name == "algorithm" and not on_lines else POLICIES[name]
+    if name == "algorithm" and not on_lines:
+        return "finished goods only"
+    return POLICIES.get(name, name)
 
 
 def amount(value: float | None) -> str:
@@ -148,14 +150,15 @@ def totals(plan: "Plan") -> list[str]:
         )
     if plan.failures:
         sentences.append(f"{count(len(plan.failures), 'more product')} could not be planned.")
-    return sentences + list(filter(None, (_against(plan, name) for name in POLICIES)))
+    return sentences + [sentence for name in POLICIES for sentence in against(plan, name)]
 
 
-def _against(plan: "Plan", name: str) -> str | None:
+def against(plan: "Plan", name: str) -> list[str]:
     """A sentence that keeps the gain in efficiency apart from any change of service."""
     pairs = [(each, each.alternatives[name]) for each in plan if name in each.alternatives]
+    pairs = [pair for pair in pairs if pair[1].saving_at_equal_service is not None]
     if not (theirs := sum(minimised(*pair) for pair in pairs)):
-        return None
+        return []
     equal, rest = map(sum, zip(*(saved(*pair) for pair in pairs), strict=True))
     who = called(name, plan)
     if len(pairs) < len(plan):
@@ -177,7 +180,7 @@ def _against(plan: "Plan", name: str) -> str | None:
             move = f"its fill rates, {before}, to the plan's"
         verb = "saves" if rest > 0 else "costs"
         sentence += f" Apart from that, taking {move} {verb} {part(abs(rest), theirs)}."
-    return sentence
+    return [sentence]
 
 
 def _goal(plan: "Plan") -> str:

@@ -196,6 +196,7 @@ def policies(product: ProductPlan) -> list[Row]:
     rows: list[Any] = [("this plan", minimised(product, product), product.fill_rate, None, None)]
     for name, other in product.alternatives.items():
         cost, (equal, rest) = minimised(product, other), saved(product, other)
-        savings = (equal, cost), (rest, cost) if rest else None
+        matched = other.saving_at_equal_service is not None
+        savings = (equal, cost) if matched else None, (rest, cost) if matched and rest else None
         rows.append((called(name, [product]), cost, other.fill_rate, *savings))
     return [dict(zip(headings, row, strict=True)) for row in rows]

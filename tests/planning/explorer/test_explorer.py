@@ -8,7 +8,7 @@ from python_calamine import CalamineWorkbook
 
 import serialss as ss
 from serialss.planning import plan, read_history
-from serialss.planning.explorer import Explorer, scene, screen
+from serialss.planning.explorer import Explorer, screen
 from tests.support.explorer import boxes, text, upload
 from tests.support.programs import ROOT
 
@@ -32,7 +32,7 @@ def is_faded(explorer):
 def test_a_preset_is_the_papers_problem_and_undo_solves_nothing_again(explorer, monkeypatch):
     explorer.preset.value = 5
     assert cost(ss.paper.problems()[5]) in explorer.screen.table.value
-    monkeypatch.delattr(scene, "compare")
+    monkeypatch.delattr(screen, "plan")
     explorer.undo.click()
     explorer.stages.rows[1]["multiplier"].value = 0.3
     line, table = ss.paper.problems()[4], explorer.screen.table.value
@@ -45,11 +45,36 @@ def test_a_fill_rate_target_is_met_and_switching_back_gives_its_price(explorer):
     explorer.terms.goal.value = "fill rate, %"
     explorer.terms.amount.value = "98"
     line, (policy, result) = explorer.scene.line, explorer.scene.outcomes["optimum"]
-    assert result.fill_rate == pytest.approx(0.98, abs=1e-5) and explorer.scene.fill_rate == 0.98
+    assert (
+        result.fill_rate == pytest.approx(0.98, abs=1e-5) and explorer.scene.plan.fill_rate == 0.98
+    )
     assert result.cost == pytest.approx(ss.evaluate(line, policy).cost)
     explorer.terms.goal.value = "shortage cost"
     price = ss.optimize(ss.paper.problems()[4], fill_rate=0.98).implied_shortage_cost
     assert float(explorer.terms.amount.value) == pytest.approx(price, rel=0.005)
+
+
+def test_the_table_is_the_saved_plans_even_in_half_periods(explorer):
+    explorer.stages.rows[1]["lead_time"].value = "1.5"
+    explorer.save.click()
+    head, row = CalamineWorkbook.from_path("plan.xlsx").get_sheet_by_name("Products").to_python()
+    assert f"{row[head.index('cost')]:,.2f}+0.0%" in text(explorer.screen.table)
+    for slider, k in zip(
+        explorer.stages.rows, explorer.scene.on_line("optimum").multipliers, strict=True
+    ):
+        slider["multiplier"].value = k
+    assert explorer.scene.rows["yours"].cost == pytest.approx(row[head.index("cost")])
+
+
+@pytest.mark.parametrize("target", [None, 0.98])
+def test_the_rows_are_the_policies_of_compare_at_its_costs(explorer, target):
+    if target:
+        explorer.terms.goal.value, explorer.terms.amount.value = "fill rate, %", "98"
+    rows = explorer.scene.rows
+    compared = ss.compare(ss.paper.problems()[4], fill_rate=target, z=1.645)
+    assert rows.keys() == {"yours", *compared}
+    for name, (policy, _) in compared.items():
+        assert rows[name].cost == pytest.approx(ss.evaluate(explorer.scene.line, policy).cost)
 
 
 def test_a_line_with_no_answer_is_faded_and_is_not_saved(explorer):
@@ -109,7 +134,7 @@ def test_a_change_during_a_search_is_kept_and_a_search_is_not_repeated(explorer,
     orders, shown = [], explorer.screen
     monkeypatch.setattr(shown, "_patient", False)
     monkeypatch.setattr(shown.background, "ask", lambda *order: orders.append(order))
-    monkeypatch.setattr(scene.Question, "is_slow", True)
+    monkeypatch.setattr(screen, "_is_slow", lambda _: True)
     before = bytes(shown.image.value)
     explorer.terms.mean.value = "300"
     explorer.stages.rows[0]["multiplier"].value = 2
@@ -117,7 +142,7 @@ def test_a_change_during_a_search_is_kept_and_a_search_is_not_repeated(explorer,
     for job, deliver in orders:  # The first delivery adds the second order.
         assert is_faded(explorer) and bytes(shown.image.value) == before
         deliver(screen.attempt(job))
-    assert explorer.scene.outcomes["yours"].policy.multipliers[0] == 2 and len(orders) == 2
+    assert explorer.scene.rows["yours"].policy.multipliers[0] == 2 and len(orders) == 2
     assert explorer.scene.line.demand.mean == 300
     assert not is_faded(explorer) and not shown.activity.value
 

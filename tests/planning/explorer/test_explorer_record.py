@@ -9,7 +9,6 @@ import pytest
 import serialss as ss
 from serialss.planning import check, read_line
 from serialss.planning.explorer import Explorer, screen
-from serialss.planning.explorer.background import attempt
 from serialss.planning.explorer.files import File
 from serialss.planning.reading import LineSpec, read_history
 from tests.support.explorer import answer, boxes, text, upload
@@ -35,19 +34,16 @@ def moves():
 
 @pytest.fixture
 def it(monkeypatch):
-    def ask(self, record):
-        self.question = attempt(record.question).value
-
-    monkeypatch.setattr(screen.Screen, "ask", ask)
+    monkeypatch.setattr(screen.Screen, "ask", lambda *_: None)
     return Explorer(problem=1)
 
 
 def network(explorer):
-    return explorer.screen.question.network
+    return explorer.record.network()
 
 
 def target(explorer):
-    return explorer.screen.question.options.get("fill_rate")
+    return explorer.record.question().request.fill_rate
 
 
 def test_edits_outlast_a_history_and_a_look_at_another_product(it):
@@ -268,7 +264,7 @@ def test_a_recipe_settles_doubts_sets_the_target_and_stops_at_what_is_new(it, tm
     upload(it, "history", "moves.csv", moves())
     upload(it, "recipe", "mine.toml", recipe.to_toml())
     assert set(it.record.sales.values) == {70} and target(it) == 0.91
-    assert it.screen.question.options["forecast"] == "none" and "mine.toml" in text(it.in_use)
+    assert it.record.question().request.forecast == "none" and "mine.toml" in text(it.in_use)
     upload(it, "history", "next.csv", moves().replace("quantity", "amount"))
     assert "quantity" in text(it.sources.question) and "moves.csv" in text(it.in_use)
 
