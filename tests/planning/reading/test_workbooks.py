@@ -203,7 +203,8 @@ def test_an_absurd_number_shown_as_a_time_spoils_only_its_cell(capfd, code, numb
             for row, column in [(r, c) for r in range(3) for c in range(len(rows[r]))]:
                 sheet.write(row, column, rows[row][column])
         legacy.save(old)
-    for stream in (new, old):
+    indented = rewritten(new, lambda xml: xml.replace(b"<v>", b"\n  <v>"))
+    for stream in (new, old, indented, rewritten(new, prefixed)):
         found = read_history(io.BytesIO(stream.getvalue()))
         assert found.series["qty"].values.tolist() == [5, 7]
     assert capfd.readouterr().err == ""

@@ -16,9 +16,10 @@ UNSAVED = "(a formula with no saved value)"
 _FILLED = re.compile(rb"""\br=["']([A-Z]{1,6})(\d{1,12})["'][^>/]*>""")
 _SUSPECT = re.compile(rb"""["']e["']|[<:]f[\s>/]|>\d{16}|\x00|[<:]c(?:>|\s(?!r="))""")
 _MERGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d{1,7}):[A-Z]+(\d{1,7})["']""")
-HUGE = re.compile(
-    rb"""\ss=["']\d+["']([^>]*>(?:<f[^<]*(?:</f>)?)?<v>-?(?:\d{7}|[\d.]+[eE]\+?\d))"""
-)
+_FORMULA = rb"(?:<(?:\w+:)?f[^<]*(?:</(?:\w+:)?f>)?)?"
+_LONG_VALUE = rb"<(?:\w+:)?v>\s*-?(?:\d{7}|[\d.]+[eE]\+?\d)"
+HUGE = re.compile(rb"""\ss=["']\d+["']([^>]*>\s*%b\s*%b)""" % (_FORMULA, _LONG_VALUE))
+"""A cell's style, and after it the rest of the cell if its number is a million or more."""
 
 
 @dataclass
