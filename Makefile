@@ -15,6 +15,8 @@ EXTRAS := '.[dev,dask]'
 report: .venv/.product  ## run every notebook; write report.html, figures/ and data/
 	$(RUN) serialss reproduce $(ARGS)
 
+# Without bytecode on disk, each of the dozens of processes that the tests start compiles anew.
+test: export PYTHONDONTWRITEBYTECODE =
 test: .venv/.tools  ## a process for each core, up to four; JOBS=0 for one that can be debugged
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(RUN) pytest -p tests.support.sharing \
 		-n $(JOBS) --maxprocesses 4 --dist loadgroup --no-loadscope-reorder $(ARGS)

@@ -10,6 +10,7 @@ import pytest
 from click.testing import CliRunner
 
 from serialss.cli import main
+from serialss.planning.outputs import report
 from serialss.presentation.parameters import PARAMETERS, written
 from serialss.presentation.report.execution import read
 from serialss.presentation.report.parameters import declared
@@ -57,8 +58,9 @@ def test_transcripts(page):
 
 
 @pytest.mark.parametrize("command", commands())
-def test_commands(command):
-    """Plans are run. The slow commands, which other tests run, have their options parsed."""
+def test_commands(command, monkeypatch):
+    """Plans are run. Other commands, and the page of a plan, are slow and have their own tests."""
+    monkeypatch.setattr(report, "report_page", lambda _: "")
     name, *words = shlex.split(command, comments=True)
     assert main.commands[name].make_context(name, list(words))
     if name == "plan" and "--scheduler" not in words:
@@ -107,18 +109,41 @@ def test_a_flag_counts_only_when_it_is_whole_and_in_code():
     assert flags_in(page) == {"--forecast-file", "--json", "-p"}
 
 
+def undescribed(name, texts):
+    """A command's options that are on no page which describes it."""
+    listed = set().union(*(flags_in(text) for text in texts if f"serialss {name}" in text))
+    options = [p for p in main.commands[name].params if isinstance(p, click.Option)]
+    return [option.opts[0] for option in options if not listed & set(option.opts)]
+
+
+def invented(text):
+    """A page's flags that belong to no command, nor to a benchmark that the page names."""
+    scripts = [path for path in ROOT.glob("benchmarks/*.py") if path.name in text]
+    theirs = re.findall(r'"(--[a-z-]+)"', "".join(path.read_text("utf-8") for path in scripts))
+    return flags_in(text) - FLAGS - set(theirs)
+
+
 @pytest.mark.parametrize("name", main.commands)
 def test_every_option_is_on_a_page_that_describes_its_command(name):
-    pages = [text for text in TEXT.values() if f"serialss {name}" in text]
-    listed = set().union(*map(flags_in, pages))
-    options = [p for p in main.commands[name].params if isinstance(p, click.Option)]
-    assert [option.opts for option in options if not listed & set(option.opts)] == []
+    assert undescribed(name, TEXT.values()) == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_every_flag_in_the_manual_exists(page):
-    scripts = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("benchmarks/*.py"))
-    assert flags_in(TEXT[page]) - FLAGS - set(re.findall(r'"(--[a-z-]+)"', scripts)) == set()
+    assert invented(TEXT[page]) == set()
+
+
+@pytest.mark.parametrize("flag", ["--forecast", "--items", "--sd", "--where"])
+def test_those_two_tests_fail_when_a_flag_is_misspelt_as_a_longer_one(flag):
+    texts = [re.sub(rf"{flag}(?![\w-])", f"{flag}s", text) for text in TEXT.values()]
+    assert undescribed("plan", texts) == [flag]
+    assert set().union(*map(invented, texts)) == {f"{flag}s"}
+
+
+def test_every_flag_that_the_package_names_exists():
+    code = "".join(path.read_text("utf-8") for path in ROOT.glob("serialss/planning/**/*.py"))
+    named = set(re.findall(r"(?<=[ \"'(`])--[a-z]+(?:-[a-z]+)*(?![\w{-])", code))
+    assert "--decimal" in named and named - FLAGS == set()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
