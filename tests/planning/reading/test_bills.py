@@ -56,6 +56,12 @@ FORMS = {
         "From date,To date", "", "", "2021-01-01,", "", "Pump,Old,1,9,5,,2020-12-31"
     ),
     "a future row": pump("Effective from", "", "", "", "", "Pump,New,1,9,5,2199-01-01"),
+    "starts with no ends": pump(
+        "Valid from", "", "2021-03-15", "2019-01-01", "", "Pump,Case,9,2,20,2020-01-01"
+    ),
+    "a group that is none": pump("Alt group,Priority", "0,0", "0,1", "0,2", "0,1"),
+    "quantities for a thousand": "Parent,Item,Qty per 1000,LT (weeks),Cost|,Pump,,1,90|"
+    "Pump,Case,2000,2,20|Pump,Seal,1000,3,5|Case,Ore,3000,4,1",
     "an open end": pump("Valid to", *["31.12.9999"] * 4, "Pump,Old,1,9,5,15.03.2019"),
     "dates in either order": pump("Valid to", "", "", "", "", "Pump,Old,1,9,5,01/02/2019"),
     "parts of a dead part": pump(
@@ -171,6 +177,7 @@ TWO = f"{H}|,A,,1,9|,B,,1,9|"
 QUESTIONS = [
     (pump("Status", *["Active"] * 4, "Pump,Old,1,9,5,Hold"), None, "status:Hold=dead"),
     (pump("BOM version", "", "10", "10", "1", "Pump,Old,1,9,5,9"), None, "latest"),
+    (pump("BOM version", "", "V2", "V2", "", "Pump,Case,5,2,20,"), None, "latest"),
     (pump("Rev", "", "B", "B", "A", "Pump,Case,5,2,20,A"), None, "B"),
     (pump("Alternate group", "", "", "g", "", "Pump,Cork,1,9,5,g"), None, "first"),
     (pump("Vendor", "", "", "X", "", "Pump,Seal,1,8,4,Y"), None, "first"),
@@ -247,6 +254,13 @@ def test_one_row_takes_over_from_another_on_its_day(day, quantity, end):
         (LINKS, ITEMS.replace("Ore", "Tin"), 'row 4: "Ore" is not in the item master'),
         (LINKS, ITEMS.replace("Ore,4", "Ore,"), 'row 5: the lead_time is blank for "Ore"'),
         (LINKS, None, "--items"),
+        ("Level,Item,Qty,L,h|0,A,1,1,9|1,S,1,1,2|,X,1,2,1", None, "a blank, a gap or an order"),
+        ("Level,Item,Qty,L,h|1,S,1,1,2|1,X,1,2,1|0,A,1,1,9", None, "a blank, a gap or an order"),
+        (
+            "Parent,Component|Desk,Leg",
+            "Item,Description,L,h|A,Desk,1,9|X,Leg,2,1|Y,Leg,4,2",
+            'rows 3 and 4: the bill\'s "Leg" could be either',
+        ),
         ("stage,L,h|A,45123,1", None, "Is it a date"),
         ("stage,L (weeks),h,lead_time_sd|A,1,1,1200", None, "too large"),
     ],
@@ -254,6 +268,22 @@ def test_one_row_takes_over_from_another_on_its_day(day, quantity, end):
 def test_a_fault_is_named_with_its_row(text, items, message):
     with pytest.raises(InputError, match=message):
         whole(read(text, items))
+
+
+def test_two_positions_of_a_part_add_up_under_a_parent_that_is_used_twice():
+    bill = read(f"{H},Pos|,A,,1,9,|,B,,1,9,|A,S,1,1,3,1|B,S,1,1,3,1|S,X,2,1,1,1|S,X,2,1,1,2")
+    assert uses(whole(bill))["S", "X"] == 4
+
+
+def test_a_product_that_has_only_a_name_is_known_by_it():
+    bill = read("parent,name,L,h|,Pump,1,9|Pump,Case,2,3")
+    assert bill.items[bill.general].number == "Pump"
+
+
+def test_a_level_that_is_blank_next_month_is_refused():
+    text = "Level,Item,Qty,L,h|0,A,1,1,9|1,S,1,1,2|2,X,1,2,1"
+    with pytest.raises(InputError, match="row 4: this has no level"):
+        again(read(text), text.replace("2,X", ",X"))
 
 
 def test_a_bare_quantity_that_could_be_a_total_gets_a_warning():

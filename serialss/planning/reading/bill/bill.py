@@ -56,11 +56,6 @@ class Bill:
     recipe: dict[str, Any] = field(default_factory=dict)
 
     @property
-    def path(self) -> Path | None:
-        """The bill's own file."""
-        return self.paths[0] if self.paths else None
-
-    @property
     def period(self) -> str | None:
         """The demand's, once `in_periods` has been told it."""
         return self.clock.period

@@ -115,7 +115,8 @@ def _units(
 def _values(column: Column, role: str) -> Floats:
     """A column's numbers, with shares as fractions. A per cent sign in a cell speaks for itself."""
     given, kind, how = column.numbers(), ROLES[role].kind, column.how
-    if kind == "cost" and (lot := re.search(r"(?:per|/) ?(10+)\b", f"{column.header} {how}")):
+    lot = re.search(r"(?:per|/) ?(10+)\b", f"{column.header} {how}")
+    if lot and (kind == "cost" or role == "quantity_per"):
         return given / int(lot[1])
     if kind != "share" and role != "quantity_per":
         return given

@@ -52,6 +52,7 @@ def _find_links(columns: Columns, order: str | None) -> None:
         if not columns.is_bill and _names_parents(column, columns):
             column.role = "parent"
     if "level" in columns and "parent" not in columns and not _is_indented(columns):
+        _check_levels(columns)
         if "stage" in columns and columns["stage"].kind == "text":
             columns.recast("stage", "ignore" if "name" in columns else "name")
         columns.recast("level", "?" if "stage" in columns else "stage")
@@ -89,6 +90,18 @@ def _is_indented(columns: Columns) -> bool:
     # So do levels that start again under one product, whose own row is then missing.
     again = "quantity_per" in columns and any(len(set(it[starts])) < sum(starts) for it in owners)
     return bool(starts.sum() > 1 and (again or not grouped))
+
+
+def _check_levels(columns: Columns) -> None:
+    """Levels that are no indented bill's number a routing's stages, unless each item has one."""
+    levels, owner = columns["level"], columns.first("product", "item")
+    single = owner and len(set(owner.cells)) == len(owner.cells) and "quantity_per" in columns
+    different = set(levels.cells)
+    if single and ("" in different or 1 < len(different) < len(levels.cells)):
+        raise InputError(
+            f"{columns.table.source}: {levels} has a blank, a gap or an order that no indented "
+            'bill has. Put each part below its parent and one level deeper, or add a "parent".'
+        )
 
 
 def _find_owner(columns: Columns, order: str | None, has_master: bool) -> None:

@@ -1,6 +1,5 @@
 """A bill seen as a line for each product; and whatever describes a line, as a bill."""
 
-from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os import PathLike
@@ -15,6 +14,7 @@ from .bill import Bill
 from .clock import Clock
 from .family import notes_of
 from .items import Item, Link
+from .names import Names
 from .options import Pairs
 from .reader import read_bill
 from .saved import bill_of, item_of
@@ -61,7 +61,8 @@ class LineFile:
         notes = [*timed.notes, *notes_of(families)]
         if any(family.delivery_times for family in families):
             notes.append("A customer lead time is in the plan and in read_bill, but in no Line.")
-        found = cls(lines, failures, tuple(notes), bill.path, timed.period, bill.made)
+        path = bill.paths[0] if bill.paths else None
+        found = cls(lines, failures, tuple(notes), path, timed.period, bill.made)
         object.__setattr__(found, "_draft", bill)
         return found
 
@@ -81,22 +82,13 @@ class LineFile:
         return LineFile.of(self._draft, timed) if self._draft else self
 
     @cached_property
-    def _spellings(self) -> dict[str, list[str]]:
-        found = defaultdict(list)
-        for key in filter(None, (*self.lines, *self.failures)):
-            found[key.casefold()].append(key)
-        return dict(found)
+    def _names(self) -> Names[str]:
+        names = {name: name for name in (*self.lines, *self.failures) if name}
+        return Names([names], lambda name: name.strip().casefold())
 
     def key_for(self, name: str | None) -> str | None:
         """How the file spells a product that has rows of its own, or else None."""
-        if name in self.lines or name in self.failures:
-            return name
-        alike = self._spellings.get((name or "").strip().casefold(), [])
-        return alike[0] if len(alike) == 1 else None
-
-    @cached_property
-    def _known(self) -> str:
-        return listing(map(quote, filter(None, (*self.lines, *self.failures))))
+        return self._names.match([name]).get(name) if name else None
 
     def for_product(self, name: str | None) -> LineSpec:
         """A product's own line, matched in any case, or else the line that serves all."""
@@ -105,8 +97,9 @@ class LineFile:
             raise InputError(self.failures[key or ""])
         if key in self.lines:
             return self.lines[key]
+        known = listing(map(quote, filter(None, (*self.lines, *self.failures))))
         raise InputError(
-            f"The line file has no line for {quote(name)}, only for {self._known}. Add its stages, "
+            f"The line file has no line for {quote(name)}, only for {known}. Add its stages, "
             "or stages with a blank product to serve all the others."
         )
 

@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from typing import Generic, TypeVar
 
-from .rows import Part, Row, label_key
+from ..messages import quote
+from .rows import Part, Row, fault_in, label_key
 
 T = TypeVar("T")
 
@@ -50,12 +51,19 @@ class Parts(defaultdict[object, Part]):
     def __init__(self, master: list[Row], wanted: Iterable[str]) -> None:
         super().__init__(Part)
         kinds: dict[str, dict[str, Part]] = defaultdict(dict)
+        shared = []
         for row in (row for row in master if row.label):
             row.part = self["master", label_key(row.label)]
             row.part.own.append(row)
             for kind, key in row.keys.items():
-                kinds[kind].setdefault(key, row.part)
+                if (first := kinds[kind].setdefault(key, row.part)) is not row.part:
+                    shared.append((key, first.own[0], row))
         self._matched = Names(kinds.values(), part_number).match(wanted) if kinds else {}
+        used = {(part_number(label), part) for label, part in self._matched.items()}
+        for key, one, other in shared:
+            if (part_number(key), one.part) in used and key != one.label:
+                doubt = f"the bill's {quote(key)} could be either item. Give it part numbers"
+                one.fault = other.fault = fault_in([one, other], doubt)
 
     def aliases(self, keys: Mapping[Part, str]) -> dict[str, dict[str, str]]:
         """For each kind of name, the key of each name's item. One that two share finds neither."""

@@ -128,7 +128,8 @@ def _count_once(rows: list[Row], uses: int, options: Options) -> None:
                 doubt = f"{quote(row.label)} is in row {first.row} too, from another source"
                 row.fail(doubt, *telling_apart(first, row, "site"), Choice("--duplicates", "first"))
     # An export of whole trees repeats a sub-assembly's rows each time that it is used.
-    times = math.gcd(*Counter((row.part, row.quantity) for row in rows if row.quantity).values())
+    alike = Counter((r.part, r.quantity, r.labels.get("position")) for r in rows if r.quantity)
+    times = math.gcd(*alike.values())
     if uses > 1 and times > 1:
         rows[0].notes["again"] = "a bill that comes again for each use of it counts once"
         for row in rows:

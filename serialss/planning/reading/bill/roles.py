@@ -75,7 +75,7 @@ def ranked_role(header: str) -> str:
 def role_of(header: str) -> str | None:
     """What a header means in a bill, if anything."""
     role = ranked_role(header).rstrip("2")
-    return None if role in ("?", "ignore", "vendor", "site") else role
+    return None if role in ("?", "ignore", "vendor", "site", "position") else role
 
 
 @lru_cache(maxsize=1024)

@@ -118,11 +118,11 @@ class Row:
         self.fault = self.fault or fault_in([self], fault, *choices)
 
 
-def grouped(rows: Iterable[Row]) -> list[list[Row]]:
-    """Rows by their parts."""
+def grouped(rows: Iterable[Row], by: str = "") -> list[list[Row]]:
+    """Rows by their parts, and perhaps by one more label."""
     groups = defaultdict(list)
     for row in rows:
-        groups[row.part].append(row)
+        groups[row.part, row.labels.get(by)].append(row)
     return list(groups.values())
 
 

@@ -125,9 +125,10 @@ class Structure:
             doubt = f"{quote(product)} has several stages that go into nothing. Give them parents"
             raise fault_in([row for roots in bills for row in roots], doubt)
         for roots in bills:
-            first, name = roots[0], product
-            if name is None and (first.code or first.part.own or len(bills) > 1):
-                name = first.master.label or f"row {first.row}"
+            first, own = roots[0], roots[0].master
+            name = product or own.code or (own.name if own.row else None) or None
+            if name is None and len(bills) > 1:
+                name = first.label or f"row {first.row}"
             if live := choose(roots, first.label, self.options):
                 self._add(name, *live)
                 self.ways[how].append(name)
@@ -139,7 +140,10 @@ class Structure:
         roots, above = list[Row](), list[tuple[int, Row]]()
         for row in rows:
             self._identify(row, product)
-            level = depth(row.labels.get("level", "")) or 0
+            if (level := depth(row.labels.get("level", ""))) is None:
+                if row is not rows[0]:
+                    raise fault_in([row], "this has no level, so its parent is unknown. Add one")
+                level = 0
             while above and above[-1][0] >= level:
                 above.pop()
             (above[-1][1].below.rows if above else roots).append(row)

@@ -1,8 +1,11 @@
 """Which rows are in force: by their status, their dates, their versions and their alternates."""
 
 import datetime
+import math
 import re
 from collections import defaultdict
+
+import numpy as np
 
 from ..messages import Changed, Choice, InputError, listing, quote
 from ..values.cells import each, text
@@ -12,7 +15,7 @@ from ..values.words import words
 from .columns import Column, Columns
 from .options import Options
 from .roles import PATTERNS, WORDS
-from .rows import Row
+from .rows import Row, grouped
 
 
 def mark_words(
@@ -58,71 +61,85 @@ def _meaning(role: str, header: str, cell: str, options: Options) -> str | None:
 
 
 def mark_dates(dated: list[Column], rows: list[Row], day: datetime.date) -> None:
-    """Mark the rows that are not valid on a day. Both of a row's dates count as valid."""
+    """Mark the rows that are not valid on a day. Both of a row's dates count as valid.
+
+    A date by which another row could replace this one is kept, in days from that day.
+    """
     cells = {text(cell) for column in dated for cell in column.cells}
     cells = {
         c for c in cells if not (is_blank(c) or is_unknown(c) or PATTERNS["NO_END"].fullmatch(c))
     }
     told = [order for order in ("dmy", "mdy") if any(order in column.how for column in dated)]
-    sides = {order: {c: _side(c, order, day) for c in cells} for order in told or ("dmy", "mdy")}
-    fitting = [order for order, side in sides.items() if None not in side.values()]
-    if len(fitting) == 2 and sides["dmy"] != sides["mdy"]:
+    away = {order: {c: _days_to(c, order, day) for c in cells} for order in told or ("dmy", "mdy")}
+    fitting = [order for order, days in away.items() if None not in days.values()]
+    if len({tuple(np.sign([*away[order].values()])) for order in fitting}) > 1:
         readings = (f"{dated[0].role} in {order} {dated[0].how}".strip() for order in fitting)
         raise dated[0].doubt("could have the day or the month first", *readings)
-    side = min(sides.values(), key=lambda side: list(side.values()).count(None))
+    best = min(away.values(), key=lambda days: list(days.values()).count(None))
     for column in dated:
         if len(fitting) == 1 and fitting[0] not in column.how:
             column.how = f"in {fitting[0]} {column.how}".strip()
         for row, cell in zip(rows, map(text, column.cells), strict=True):
-            if cell not in side:
+            if cell not in best:
                 continue
-            if side[cell] is None:
+            if (days := best[cell]) is None:
                 doubt = f"the {column.role}, {quote(cell)}, is not a date such as 2025-01-31"
                 row.fail(doubt, column.choice("ignore"))
-            elif side[cell] == (1 if column.role == "valid_from" else -1):
+            elif days > 0 if column.role == "valid_from" else days < 0:
                 row.dead = f"not valid on {day} (--as-of changes the day)"
-            elif side[cell] == 0:
-                row.labels[column.role] = "today"
+            elif days == 0 or (len(dated) == 1 and column.role == "valid_from"):
+                row.figures[column.role] = days
 
 
-def _side(cell: str, order: str, day: datetime.date) -> int | None:
-    """Whether a date is before the day (-1), on it (0) or after it (1)."""
+def _days_to(cell: str, order: str, day: datetime.date) -> int | None:
     if (stamp := parse(cell, order)) is None or not stamp.dated:
         return None
-    return (stamp.number > day.toordinal()) - (stamp.number < day.toordinal())
+    return stamp.number - day.toordinal()
 
 
 def choose(rows: list[Row], parent: str, options: Options) -> list[Row]:
     """Of the rows under one parent, those in force. Other versions and alternates are not."""
-    live = [row for row in rows if not row.dead]
-    fresh = {r.part for r in live if "valid_from" in r.labels and "valid_to" not in r.labels}
-    for row in live:  # Some systems end a row on the day that its successor starts.
-        if "valid_to" in row.labels and row.part in fresh:
-            row.dead = "replaced on that day"
-    versions = sorted({r.labels.get("version", "") for r in live} - {""}, key=_in_natural_order)
-    if len(versions) > 1:
-        wanted = versions[-1] if options.bom_version == "latest" else str(options.bom_version)
-        for row in live:
-            if wanted not in versions:
-                doubt = f"{quote(parent)} has the versions {listing(map(quote, versions))} in force"
-                row.fail(doubt, *(Choice("--bom-version", it) for it in ("latest", *versions)))
-            elif row.labels.get("version", wanted) != wanted:
-                row.dead = "of another version"
+    live = _of_one_version([row for row in rows if not row.dead], parent, options.bom_version)
+    for same in grouped(live, "position"):
+        # A row may have no end but its successor's start, or end on the day of that start.
+        starts = {row: row.figures["valid_from"] for row in same if "valid_from" in row.figures}
+        latest = max(starts.values(), default=math.nan)
+        for row in same:
+            ended = row not in starts and row.figures.get("valid_to") == latest
+            if ended or starts.get(row, latest) < latest:
+                row.dead = "that a later row replaces"
     groups = defaultdict(list)
     for row in live:
-        if not row.dead and "alternate_group" in row.labels:
+        if not row.dead and row.labels.get("alternate_group", "0") != "0":
             groups[row.labels["alternate_group"]].append(row)
     for group in groups.values():
         _choose_alternate(group, options.alternates)
     return [row for row in live if not row.dead]
 
 
+def _of_one_version(rows: list[Row], parent: str, told: str | None) -> list[Row]:
+    """A row with no version is in all, unless one of them lists its part again."""
+    versioned = {row.part for row in rows if "version" in row.labels}
+    if any(row.part in versioned for row in rows if "version" not in row.labels):
+        for row in rows:
+            row.labels.setdefault("version", "blank")
+    versions = sorted({r.labels["version"] for r in rows if "version" in r.labels}, key=_by_age)
+    for row in rows if len(versions) > 1 else ():
+        wanted = versions[-1] if told == "latest" else str(told)
+        if wanted not in versions:
+            doubt = f"{quote(parent)} has the versions {listing(map(quote, versions))} in force"
+            row.fail(doubt, *(Choice("--bom-version", it) for it in ("latest", *versions)))
+        elif row.labels.get("version", wanted) != wanted:
+            row.dead = "of another version"
+    return [row for row in rows if not row.dead]
+
+
 def _choose_alternate(group: list[Row], rule: str | None) -> None:
     if abs(sum(row.figures.get("share", 0) for row in group) - 1) < 0.02:
         best = [row for row in group if row.figures.get("share")]
     else:
-        least = min(row.figures.get("priority", float("inf")) for row in group)
-        best = [row for row in group if row.figures.get("priority", float("inf")) == least]
+        least = min(row.figures.get("priority", math.inf) for row in group)
+        best = [row for row in group if row.figures.get("priority", math.inf) == least]
         if len(best) > 1 and rule is None:
             doubt = f"{listing(quote(row.label) for row in best)} are alternates with no priority"
             best[0].fail(doubt, Choice("--alternates", "first"), Choice("--alternates", "equal"))
@@ -133,6 +150,7 @@ def _choose_alternate(group: list[Row], rule: str | None) -> None:
         row.dead = "as an alternate"
 
 
-def _in_natural_order(version: str) -> list[str]:
-    """So that 10 comes after 9, and AA after Z."""
-    return [part.rjust(12) for part in re.findall(r"\d+|\D+", version.casefold())]
+def _by_age(version: str) -> list[str]:
+    """So that 10 comes after 9, AA after Z, and any after the blank one."""
+    pieces = re.findall(r"\d+|\D+", version.casefold().removeprefix("blank"))
+    return [piece.rjust(12) for piece in pieces]
