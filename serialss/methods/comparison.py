@@ -51,8 +51,8 @@ def compare_many(lines: Iterable[Line]) -> list[dict[str, Outcome]]:
 
 def _compare(solver: Solver, fill_rate: float | None, z: float | None) -> dict[str, Outcome]:
     best = solver.optimum(fill_rate)
-    others = list(baselines(solver, best, fill_rate, z).items())
-    policies = [*others[:2], ("optimum", best), *others[2:]]
+    policies = list(baselines(solver, best, fill_rate, z).items())
+    policies.insert(2, ("optimum", best))
     return {name: Outcome(p, solver.performance(p.levels)) for name, p in policies}
 
 

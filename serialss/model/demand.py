@@ -25,6 +25,8 @@ TAIL_Z = 8.8
 """The same cut, in normal standard deviations."""
 MOST_ATOMS = 2**21
 """A count distribution with more values than this is treated as the gamma that it resembles."""
+MUCH_BELOW_ZERO = 0.025
+"""The share of negative draws that earns a warning."""
 
 
 class Demand(ABC):
@@ -131,7 +133,7 @@ class Normal(Demand):
     def __post_init__(self) -> None:
         self._validate("mean", "sd")
         below = special.ndtr(-self.mean / self.sd) if self.sd else 0.0
-        if below > 0.025:
+        if below > MUCH_BELOW_ZERO:
             caution(
                 f"{below:.0%} of a normal with mean {self.mean:g} and sd {self.sd:g} lies below "
                 f"zero and counts as zero, which raises mean demand to {self.expected:.4g}: "
@@ -193,14 +195,11 @@ class Poisson(Demand):
 
     mean: float
     sd: float = field(init=False, repr=False)
+    whole = True
 
     def __post_init__(self) -> None:
         self._validate("mean")
         object.__setattr__(self, "sd", math.sqrt(self.mean))
-
-    @property
-    def whole(self) -> bool:
-        return True
 
     def sample(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
         return rng.poisson(self.mean, shape).astype(float)
@@ -215,6 +214,7 @@ class NegativeBinomial(Demand):
 
     mean: float
     sd: float
+    whole = True
 
     def __post_init__(self) -> None:
         self._validate("mean", "sd")
@@ -225,10 +225,6 @@ class NegativeBinomial(Demand):
                 f"{self.mean:g}: give an sd above {math.sqrt(self.mean):.4g}, or use Poisson, "
                 "Gamma or Empirical"
             )
-
-    @property
-    def whole(self) -> bool:
-        return True
 
     @property
     def _excess(self) -> float:
@@ -251,6 +247,7 @@ class Empirical(Demand):
     """Demand that takes each of `values` with equal probability; repeat a value to weight it."""
 
     values: tuple[float, ...]
+    bounded = True
 
     def __init__(self, values: Iterable[float]) -> None:
         if getattr(values, "ndim", 1) > 1 or isinstance(values, PathLike):
@@ -263,10 +260,11 @@ class Empirical(Demand):
         if not entries:
             raise ValueError("an empirical demand has no values: give at least one")
         checked = tuple(number(v, f"demand value {i}") for i, v in enumerate(entries, 1))
-        constant = min(checked) == max(checked)
-        object.__setattr__(self, "values", checked)
-        object.__setattr__(self, "mean", checked[0] if constant else float(np.mean(checked)))
-        object.__setattr__(self, "sd", 0.0 if constant else float(np.std(checked)))
+        if min(checked) == max(checked):  # Summing would leave a rounding error.
+            mean, sd = checked[0], 0.0
+        else:
+            mean, sd = float(np.mean(checked)), float(np.std(checked))
+        vars(self).update(values=checked, mean=mean, sd=sd)
 
     def __repr__(self) -> str:
         if len(self.values) <= 6:
@@ -276,10 +274,6 @@ class Empirical(Demand):
     @property
     def whole(self) -> bool:
         return all(value.is_integer() for value in self.values)
-
-    @property
-    def bounded(self) -> bool:
-        return True
 
     def sample(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
         return np.array(self.values)[rng.integers(len(self.values), size=shape)]

@@ -225,15 +225,15 @@ class Line:
         steps = zip(self.intervals, self.lead_times, self.feeds, strict=True)
         return tuple(interval + lead - cycles[p] for interval, lead, p in steps)
 
-    @property
+    @cached_property
     def covers(self) -> Array:
         """The mean demand over each stage's exposure."""
-        return np.multiply(self.exposures, self.demand.mean)
+        return np.array([n * self.demand.mean for n in self.exposures])
 
-    @property
-    def sds(self) -> Array:
-        """The s.d. of the demand that reaches each stage, in finished units."""
-        return np.full(self.stages, self.demand.sd)
+    @cached_property
+    def spreads(self) -> tuple[float, ...]:
+        """σ √n_i: the s.d. of that demand, in which multipliers count."""
+        return tuple(self.demand.sd * math.sqrt(n) for n in self.exposures)
 
     @property
     def horizons(self) -> tuple[int, ...]:
@@ -286,15 +286,15 @@ class Line:
             sums[..., index] += sums[..., p - 1]
         return sums
 
-    def behind(self, values: ArrayLike) -> Array:
+    def behind(self, values: Sequence[float]) -> Array:
         """For each stage, the value of the one that it feeds; 0 for stage 1."""
-        found = np.asarray(values, dtype=float)[..., [p - 1 for p in self.feeds]]
-        found[..., 0] = 0.0
-        return found
+        return np.array([values[p - 1] if p else 0.0 for p in self.feeds])
 
     def increments(self, values: ArrayLike) -> Array:
         """Each stage's value less that of the stage it feeds: the inverse of `cumulative`."""
-        return np.asarray(values, dtype=float) - self.behind(values)
+        steps = np.array(values, dtype=float)
+        steps[..., 1:] -= steps[..., [p - 1 for p in self.feeds[1:]]]
+        return steps
 
     def _repr_html_(self) -> str:
         caption = f"Demand {self.demand!r}, shortage cost {figure(self.shortage_cost)}"

@@ -10,15 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from serialss.model import storage, structure
-from serialss.model.cautions import caution
-from serialss.model.checks import FrozenDict, OverloadError, few
+from serialss.model.checks import few
 from serialss.model.customers import Customers
 from serialss.model.demand import Array
 from serialss.model.stage import Stage
 from serialss.model.structure import Link, checked_stages
 from serialss.model.tables import stage_rows, stage_table
-
-HIGH_LOAD = 0.97
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -48,51 +45,8 @@ class Network:
     ) -> None:
         vars(self).update(stages=checked_stages(stages), _labels=labels)
         _ = self.order  # It finds unknown parts, loops, and intervals that do not nest.
-        vars(self).update(customers=self._checked(customers))
-        self._check_loads()
-
-    def _checked(self, customers: Mapping[str, Customers]) -> Mapping[str, Customers]:
-        if not isinstance(customers, Mapping):
-            raise ValueError("give the customers by end item, as in {'Hinge': Customers(demand)}")
-        for name, each in customers.items():
-            if users := self.parents[self.index(name)]:
-                raise ValueError(
-                    f"{name} has customers, but it goes into "
-                    f"{few(self.names[link.parent] for link in users)}: give them an end item of "
-                    f"their own, such as Stage(1, 0, {self.stages[self.index(name)].holding_cost:g}"
-                    f", name={name + ', sold'!r}, uses={{{name!r}: 1}})"
-                )
-            if not isinstance(each, Customers):
-                raise ValueError(
-                    f"{name}'s customers, {each!r}, are not Customers: give Customers(demand, ...)"
-                )
-        ends = [self.names[end] for end in self.ends]
-        if idle := [name for name in ends if name not in customers]:
-            raise ValueError(
-                f"nothing uses {few(idle)}, and no one buys it: give it Customers, or list it in "
-                "the uses of the stage that it goes into"
-            )
-        return FrozenDict((name, customers[name]) for name in ends)
-
-    def _check_loads(self) -> None:
-        """Refuse a stage that cannot keep up, and warn of one that hardly can."""
-        for index, (which, load) in enumerate(zip(self.labels, self.loads, strict=True)):
-            most = self.stages[index].largest_run
-            if load * (1 + 1e-12) >= 1:
-                lots = "" if most == self.stages[index].capacity else " in whole lots"
-                raise OverloadError(
-                    f"{which} cannot keep up: its capacity is {most:g} a run{lots}, and demand "
-                    f"needs {load * most:.6g} a run on average. Give a capacity above "
-                    f"{load * most:.6g}{lots}, or shorten its interval",
-                    index,
-                )
-            if load > HIGH_LOAD:
-                caution(
-                    f"{which} is loaded to {load:.1%} of its capacity, so it catches up very "
-                    "slowly, and a small error in mean demand changes the answer greatly: a "
-                    f"capacity of {load * most / HIGH_LOAD:.4g} would bring the load down to "
-                    f"{HIGH_LOAD:.0%}"
-                )
+        vars(self).update(customers=structure.checked_customers(self, customers))
+        structure.check_loads(self)
 
     def with_stage(self, stage: str, **changes: Any) -> "Network":
         """A copy with one stage changed, such as `works.with_stage("Pin", batch=500)`."""
@@ -254,6 +208,11 @@ class Network:
         idle = self.column("interval") + self.column("lead_time") - strides
         found = np.divide(self.covers, self.means, out=idle, where=self.means > 0)
         return tuple(found.round(12).tolist())
+
+    @cached_property
+    def spreads(self) -> tuple[float, ...]:
+        """σ_i √n_i, in which multipliers count."""
+        return tuple((self.sds * np.sqrt(self.exposures)).tolist())
 
     @cached_property
     def loads(self) -> tuple[float, ...]:

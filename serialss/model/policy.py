@@ -42,7 +42,7 @@ class Policy:
     def from_multipliers(cls, line: Line | Network, multipliers: ByStage) -> "Policy":
         """The policy with these safety stock multipliers."""
         ks = _checked(line, multipliers, "multiplier", signed=True)
-        stocks = tuple(k * spread for k, spread in zip(ks, _spreads(line), strict=True))
+        stocks = tuple(k * spread for k, spread in zip(ks, line.spreads, strict=True))
         return cls(_levels(line, stocks), stocks, ks, names=_names(line))
 
     @classmethod
@@ -116,10 +116,6 @@ def _difference(a: float, b: float) -> float:
     return 0.0 if math.isclose(a, b, rel_tol=1e-14) else a - b
 
 
-def _spreads(line: Line | Network) -> list[float]:
-    return (line.sds * np.sqrt(line.exposures)).tolist()
-
-
 def _levels(line: Line | Network, stocks: tuple[float, ...]) -> tuple[float, ...]:
     levels = line.cumulative(line.covers + stocks).tolist()
     least = -1e-9 * max(map(abs, stocks))
@@ -138,4 +134,4 @@ def _multipliers(line: Line | Network, stocks: tuple[float, ...]) -> tuple[float
             return stock / spread
         return math.copysign(math.inf, stock) if stock else 0.0
 
-    return tuple(map(ratio, stocks, _spreads(line)))
+    return tuple(map(ratio, stocks, line.spreads))

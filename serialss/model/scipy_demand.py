@@ -10,6 +10,7 @@ import numpy as np
 from serialss.model.cautions import caution
 from serialss.model.demand import (
     MOST_ATOMS,
+    MUCH_BELOW_ZERO,
     Array,
     Demand,
     Gamma,
@@ -75,7 +76,7 @@ class SciPyDemand(Demand):
                 f"demand, {self!r}, has too long a tail to compute with: give a truncated "
                 "distribution, or Empirical(sample)"
             )
-        if (below := float(self.frozen.cdf(-1e-9))) > 0.025:
+        if (below := float(self.frozen.cdf(-1e-9))) > MUCH_BELOW_ZERO:
             caution(
                 f"{below:.0%} of {self!r} lies below zero and counts as zero, which raises mean "
                 f"demand to {self.expected:.4g}"

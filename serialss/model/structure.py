@@ -1,15 +1,21 @@
-"""What goes into what: the links of a bill of materials, once they are known to make sense."""
+"""Checks that stages and customers fit together: names, links, intervals and loads."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from graphlib import CycleError, TopologicalSorter
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from serialss.model.checks import check_nested, few, label, listed
+from serialss.model.cautions import caution
+from serialss.model.checks import FrozenDict, OverloadError, check_nested, few, label, listed
+from serialss.model.customers import Customers
 from serialss.model.stage import Stage
 
+if TYPE_CHECKING:
+    from serialss.model.network import Network
+
 MOST_STAGES = 5000
+HIGH_LOAD = 0.97
 
 
 class Link(NamedTuple):
@@ -92,6 +98,51 @@ def parents_first(stages: Sequence[Stage], parents: Sequence[Sequence[Link]]) ->
             one, other = stages[part], stages[parent]
             check_nested(str(one.name), one.interval, str(other.name), other.interval)
     return order
+
+
+def checked_customers(network: "Network", customers: object) -> Mapping[str, Customers]:
+    """Customers for each end item and no other stage, in the order of the stages."""
+    if not isinstance(customers, Mapping):
+        raise ValueError("give the customers by end item, as in {'Hinge': Customers(demand)}")
+    for name, each in customers.items():
+        index = network.index(name)
+        if users := [network.names[link.parent] for link in network.parents[index]]:
+            raise ValueError(
+                f"{name} has customers, but it goes into {few(users)}: give them an end item of "
+                f"their own, such as Stage(1, 0, {network.holding_costs[index]:g}, "
+                f"name={name + ', sold'!r}, uses={{{name!r}: 1}})"
+            )
+        if not isinstance(each, Customers):
+            raise ValueError(
+                f"{name}'s customers, {each!r}, are not Customers: give Customers(demand, ...)"
+            )
+    ends = [network.names[end] for end in network.ends]
+    if idle := [name for name in ends if name not in customers]:
+        raise ValueError(
+            f"nothing uses {few(idle)}, and no one buys it: give it Customers, or list it in the "
+            "uses of the stage that it goes into"
+        )
+    return FrozenDict((name, customers[name]) for name in ends)
+
+
+def check_loads(network: "Network") -> None:
+    """Refuse a stage that cannot keep up, and warn of one that hardly can."""
+    for index, (which, load) in enumerate(zip(network.labels, network.loads, strict=True)):
+        most = network.stages[index].largest_run
+        if load * (1 + 1e-12) >= 1:
+            lots = "" if most == network.stages[index].capacity else " in whole lots"
+            raise OverloadError(
+                f"{which} cannot keep up: its capacity is {most:g} a run{lots}, and demand needs "
+                f"{load * most:.6g} a run on average. Give a capacity above "
+                f"{load * most:.6g}{lots}, or shorten its interval",
+                index,
+            )
+        if load > HIGH_LOAD:
+            caution(
+                f"{which} is loaded to {load:.1%} of its capacity, so it catches up very slowly, "
+                "and a small error in mean demand changes the answer greatly: a capacity of "
+                f"{load * most / HIGH_LOAD:.4g} would bring the load down to {HIGH_LOAD:.0%}"
+            )
 
 
 def feeds_option(index: int, stage: Stage, names: Sequence[str]) -> dict[str, int]:

@@ -99,13 +99,10 @@ def nonnegative_levels(
         )
         best = min(best, found.x * sd, key=lambda z: cost(*z))
     elif len(best) and sd:  # Lumpy demand makes the cost jagged, so slopes are no guide.
-        strides = [sd * 2 ** (1 - power / 2) for power in range(20)]
-        if whole:
-            strides = sorted({3.0, 2.0, 1.0, *np.rint(strides).clip(1)}, reverse=True)
-        moves, settled = _moves(len(best)), None
+        moves, settled = _moves(len(best), sd, whole), None
         while settled is not best:
             settled = best
-            for move in (stride * move for stride in strides for move in moves):
+            for move in moves:
                 while cost.cache_info().currsize < _MOST_TRIALS:
                     trial = np.maximum(best + move, 0.0)
                     if cost(*trial) >= cost(*best) * (1 - 1e-9):
@@ -132,8 +129,11 @@ def _slopes(chain: Chain, lattice: Lattice, levels: list[float], price: float | 
     return np.cumsum(by_level[::-1])[::-1]
 
 
-def _moves(count: int) -> Array:
-    """Up and down: one safety stock; and one level, which trades stock with the next stage."""
+def _moves(count: int, sd: float, whole: bool) -> list[Array]:
+    """In falling strides, up and down: one safety stock; and one level, at the next one's cost."""
+    strides = [sd * 2 ** (1 - power / 2) for power in range(20)]
+    if whole:
+        strides = sorted({3.0, 2.0, 1.0, *np.rint(strides).clip(1)}, reverse=True)
     alone = np.eye(count)
     both = np.vstack((alone, alone[:-1] - alone[1:]))
-    return np.vstack((both, -both))
+    return [stride * move for stride in strides for move in (*both, *-both)]

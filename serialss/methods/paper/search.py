@@ -82,7 +82,6 @@ def grid_search(
     periods = math.ceil(periods / run.cycle) * run.cycle
     sample = periods, whole(replications, "replications", least=1), seed
     bare = Policy.from_safety_stocks(run, [0] * run.stages).levels
-    spreads = Policy.from_multipliers(line, [1] * line.stages).safety_stocks
     moves = step * np.array(list(product((0, -1, 1), repeat=moving)), dtype=float)
     moves = np.pad(moves, ((0, 0), (0, line.stages - moving)))
     first = heuristic(line, step=0.01).multipliers if start is None else start
@@ -92,7 +91,7 @@ def grid_search(
         points = np.round(path[-1] + moves, 9) + 0.0
         cube = list(map(tuple, points[points.min(axis=1) >= 0].tolist()))
         if fresh := [point for point in cube if point not in seen]:
-            levels = bare + np.cumsum(np.multiply(fresh, spreads), axis=1)
+            levels = bare + np.cumsum(np.multiply(fresh, line.spreads), axis=1)
             seen.update(zip(fresh, _costs(Chain.of(run), levels, *sample), strict=True))
         # Rounding error must not decide between points that cost the same.
         least = min(seen[point] for point in cube) * (1 + 1e-10)

@@ -90,7 +90,7 @@ class Engine:
     def step(self, wanted: Array, draws: Draws, period: int) -> None:
         """One `period` of some `padded` draws, in which each lane and stage asks for `wanted`."""
         self.state[WANTED] = wanted.T
-        self._step(self._levels[:0], draws, period, period + 1)
+        self._step(self._levels[:0], draws, period, period + 1)  # With no levels, WANTED stands.
 
     def padded(self, draws: Draws) -> Draws:
         """`draws`, with idle lanes to make up the width that the kernel steps."""

@@ -67,7 +67,11 @@ class Totals(NamedTuple):
 
 
 class Tally:
-    """Running sums for one policy, over at `most` so many replications, and the cost of each."""
+    """Running sums for one policy, over at `most` so many replications, and the cost of each.
+
+    Standard errors come from sums of squares and products, so a long run takes no more room. Those
+    are of departures from the first replication, which keeps them precise.
+    """
 
     def __init__(self, model: Line | Network, periods: int, most: int) -> None:
         self.model, self.network, self.periods, self.count = model, as_network(model), periods, 0
