@@ -6,6 +6,7 @@ import re
 import nbformat
 import pytest
 from playwright.sync_api import expect
+from python_calamine import CalamineWorkbook
 
 import serialss as ss
 from serialss.planning import plan, read_history
@@ -16,6 +17,11 @@ pytestmark = pytest.mark.browser
 CHAPTERS = [path for path in NOTEBOOKS if path.stem != "explorer"]
 LINE, SALES = ROOT / "examples/line.csv", ROOT / "examples/sales.csv"
 ERP_LINE, ERP_SALES = ROOT / "examples/erp-line.csv", ROOT / "examples/erp-sales.csv"
+TWO = """product,stage,name,interval,lead_time,holding_cost,service level,safety_stock
+A,1,Pack,1,1,1,90%,30
+A,2,Cut,2,1,0.5,,40
+B,1,Pack,1,1,1,,30
+"""
 COLUMNS = ["stage", "feeds", "interval", "lead time", "holding", "capacity"]
 PANEL = ".jp-OutputArea-output > .widget-vbox"
 PIXELS = "async img => new Uint8Array(await (await fetch(img.src)).arrayBuffer()).join()"
@@ -59,6 +65,11 @@ def press(panel, label):
     panel.get_by_role("button", name=label).click()
 
 
+def sheet(path, name):
+    head, *rows = CalamineWorkbook.from_path(path).get_sheet_by_name(name).to_python()
+    return [dict(zip(head, row, strict=True)) for row in rows]
+
+
 def expect_it_to_fit(page):
     panel, room = page.locator(PANEL), page.locator(".jp-WindowedPanel-outer").bounding_box()
     assert panel.bounding_box()["height"] <= room["height"]
@@ -72,6 +83,7 @@ def test_the_explorer_from_its_first_picture_to_its_kernels_end(run_notebook, se
     check_a_search(page, page.locator(PANEL), server.folder / "notebooks")
     check_files(page, page.locator(PANEL), server.folder / "notebooks", tmp_path)
     check_that_no_work_is_lost(page, page.locator(PANEL), server.folder / "notebooks", tmp_path)
+    check_two_products(page, page.locator(PANEL), server.folder / "notebooks", tmp_path)
     check_the_saved_notebook(page, server)
 
 
@@ -161,15 +173,15 @@ def check_that_no_work_is_lost(page, panel, folder, scratch):
     lead_time.press_sequentially("1.5\n")
     expect(panel.get_by_role("note")).to_contain_text("steps of 1/2 period")
     panel.evaluate("box => box.scrollIntoView()")  # It is the rows' own scrolling that is tested.
-    for stage in (4, 5, 6):
+    for stage in (4, 5):
         press(panel, "Add stage")
         expect(cell(panel, stage, "stage")).to_be_in_viewport(ratio=0.9)
     press(panel, "Undo")
-    expect(cell(panel, 6, "stage")).to_have_count(0)
+    expect(cell(panel, 5, "stage")).to_have_count(0)
     upload(page, "History", SALES)
     expect(in_use).to_contain_text("History: sales.csv")
     expect(lead_time).to_have_value("1.5")
-    expect(cell(panel, 5, "stage")).to_have_value("Stage 5")
+    expect(cell(panel, 4, "stage")).to_have_value("Stage 4")
 
     (bad := scratch / "bad.csv").write_text("nothing,here\n")
     upload(page, "History", bad)
@@ -189,12 +201,46 @@ def check_that_no_work_is_lost(page, panel, folder, scratch):
     expect(panel.get_by_role("status")).to_contain_text("line-2.json")
     assert ss.Line.from_dict(json.loads((folder / "line-2.json").read_bytes())).stages == 4
 
+
+def check_two_products(page, panel, folder, scratch):
+    """A has a service level and B has none. The history has 1,650 more, which have no line."""
+    names = ["A", "B", *(f"X{i}" for i in range(1650))]
+    rows = (f"{name},{week},{50 + week % 3}\n" for name in names for week in range(1, 13))
+    (scratch / "many.csv").write_text("product,week,sales\n" + "".join(rows))
+    (scratch / "two.csv").write_text(TWO)
+    upload(page, "History", scratch / "many.csv")
+    expect(panel.get_by_role("alert").first).to_contain_text("many.csv is not in use")
+    upload(page, "Line file", scratch / "two.csv")
+    expect(panel.locator(".serialss-in-use")).to_have_text("Line: two.csv. History: many.csv.")
+    notes = panel.get_by_role("listitem")
+    expect(notes.filter(has_text="left out")).to_contain_text(["Likewise 1,649 products"])
+    assert notes.filter(has_text="left out").count() == 1 and notes.count() < 20
+
+    for button, name, stocks in (
+        ("Add stage", "plan-2.xlsx", [30, 40, 0]),
+        ("Remove stage", "plan-3.xlsx", [30, 40]),
+    ):
+        press(panel, button)
+        press(panel, "Save plan")
+        expect(panel.get_by_role("status")).to_contain_text(name)
+        expect(panel.get_by_role("note")).to_contain_text("Against today's stocks it saves")
+        assert [row["safety_stock_today"] for row in sheet(folder / name, "Stages")] == stocks
+
     product = panel.get_by_label("product")
-    target = panel.locator(".widget-dropdown:has-text('fill rate') + .widget-text input")
+    goal = panel.locator(".widget-dropdown:has-text('fill rate')")
+    target = goal.locator("+ .widget-text input")
+    expect(target).to_have_value("90")
     enter(page, target, "97")
-    product.select_option(label="GL-400")
-    expect(target).to_have_value("95")
-    product.select_option(label="HG-100")
+    product.select_option(label="B")
+    expect(goal.locator("select")).to_have_value("shortage cost")
+    press(panel, "Save plan")
+    expect(panel.get_by_role("status")).to_contain_text("plan-4.xlsx")
+    (saved,) = sheet(folder / "plan-4.xlsx", "Products")
+    assert (saved["product"], saved["target_fill_rate"]) == ("B", "")
+    written = [row["note"] for row in sheet(folder / "plan-4.xlsx", "Notes")]
+    read = notes.filter(has_text=re.compile("^Read |left out")).all_inner_texts()
+    assert len(read) >= 3 and {*read, "Line: two.csv. History: many.csv."} <= set(written)
+    product.select_option(label="A")
     expect(target).to_have_value("97")
 
 

@@ -36,7 +36,7 @@ class Scene:
 
     Attributes:
         rows: the reader's policy as "yours", the plan's alternatives, and its own as "optimum".
-        error: the standard error of a cost, as a share of it; None if the costs are exact.
+        error: the larger standard error of the first and last costs, as a share; None if exact.
         run: of the reader's policy, as `replay` gives it.
     """
 
@@ -117,8 +117,10 @@ def scene(plan: Plan, moved: Sequence[float | None], seed: int) -> Scene:
     rows |= {name: row(other.safety_stocks, other) for name, other in others if name != "yours"}
     rows["optimum"] = row((product.network_policy or product.policy).safety_stocks, product)
 
-    result = found.performance
-    error = None if result.exact else result.cost_stderr / (result.cost or 1)
+    error = None
+    if not found.performance.exact:
+        best = pricer.outcome(np.array(rows["optimum"].policy.levels)).performance
+        error = max(each.cost_stderr / (each.cost or 1) for each in (found.performance, best))
     periods = min(max(6 * network.cycle, RUN_PERIODS * steps), MOST_STEPS)
     demands = customers.demand.sample(np.random.default_rng(seed), (periods,))
     return Scene(plan, rows, error, replay(network, yours, demands, seed=seed))

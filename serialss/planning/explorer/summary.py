@@ -55,7 +55,7 @@ def findings(scene: Scene) -> list[str]:
     if product.steps > 1:
         found.append(f"A time is not whole, so the model takes steps of 1/{product.steps} period.")
     if scene.error is not None:
-        found.append(f"Figures are simulated: your cost's standard error is {scene.error:.1%}.")
+        found.append(f"Figures are simulated: a cost's standard error is about {scene.error:.1%}.")
     return found
 
 
