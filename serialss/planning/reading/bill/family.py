@@ -124,12 +124,12 @@ class Family:
 
     def _today(self, role: str) -> tuple[float, ...] | None:
         """A count at each stage, if any item has one. A shelf's is in its part's."""
-        blank = [quote(item.label) for item in self.items if getattr(item, role) is None]
+        blank = [item for item in self.items if getattr(item, role) is None]
         if len(blank) == len(self.items):
             return None
         if blank and role != "backlog":
-            said = f"A blank {role} was read as 0, as for {listing(blank, 3)}."
-            self.clock.say(f"blank {role}", said)
+            some = listing((quote(item.label) for item in blank), 3)
+            self.clock.say(f"blank {role}", f"A blank {role} was read as 0, as for {some}.")
         counts = tuple(getattr(item, role) or 0.0 for item in self.items)
         return counts + (0.0,) * (len(self.stages) - len(counts))
 

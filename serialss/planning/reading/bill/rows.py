@@ -5,7 +5,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from ..messages import Choice, InputError, rows_named
@@ -126,6 +126,7 @@ def grouped(rows: Iterable[Row], by: str = "") -> list[list[Row]]:
     return list(groups.values())
 
 
+@lru_cache(maxsize=65536)
 def label_key(label: str) -> str:
     """A label as it is matched: in any case, and a number with or without leading zeros."""
     return re.sub(r"^0+(?=\d+$)|(?<=\d)\.0$", "", unicodedata.normalize("NFKC", label).casefold())

@@ -102,11 +102,11 @@ def choose(rows: list[Row], parent: str, options: Options) -> list[Row]:
     live = _of_one_version([row for row in rows if not row.dead], parent, options.bom_version)
     for same in grouped(live, "position"):
         # A row may have no end but its successor's start, or end on the day of that start.
-        starts = {row: row.figures["valid_from"] for row in same if "valid_from" in row.figures}
-        latest = max(starts.values(), default=math.nan)
+        starts = [row.figures.get("valid_from") for row in same if "valid_to" not in row.figures]
+        latest = max((start for start in starts if start is not None), default=math.nan)
         for row in same:
-            ended = row not in starts and row.figures.get("valid_to") == latest
-            if ended or starts.get(row, latest) < latest:
+            start, end = row.figures.get("valid_from", latest), row.figures.get("valid_to")
+            if start < latest or end == latest:
                 row.dead = "that a later row replaces"
     groups = defaultdict(list)
     for row in live:
