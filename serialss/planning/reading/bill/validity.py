@@ -72,7 +72,8 @@ def mark_dates(dated: list[Column], rows: list[Row], day: datetime.date) -> None
     told = [order for order in ("dmy", "mdy") if any(order in column.how for column in dated)]
     away = {order: {c: _days_to(c, order, day) for c in cells} for order in told or ("dmy", "mdy")}
     fitting = [order for order, days in away.items() if None not in days.values()]
-    if len({tuple(np.sign([*away[order].values()])) for order in fitting}) > 1:
+    sides = {tuple(np.sign(days or 0) for days in away[order].values()) for order in fitting}
+    if len(sides) > 1:
         readings = (f"{dated[0].role} in {order} {dated[0].how}".strip() for order in fitting)
         raise dated[0].doubt("could have the day or the month first", *readings)
     best = min(away.values(), key=lambda days: list(days.values()).count(None))
