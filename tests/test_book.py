@@ -15,7 +15,7 @@ import pytest
 from serialss.presentation.exercises import Solution
 from serialss.presentation.handout import without_solutions
 from serialss.presentation.parameters import PARAMETERS
-from serialss.presentation.report import pages, parameters, records
+from serialss.presentation.report import pages, records
 from tests.support.programs import NOTEBOOKS, ROOT
 from tests.support.solutions import outcomes, reproduce_with_solutions, solutions
 
@@ -37,7 +37,7 @@ def test_a_notebook_is_saved_from_one_clean_run(path):
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     assert not [o for o in outputs if o.output_type == "error" or o.get("name") == "stderr"]
     assert any("image/png" in output.get("data", {}) for output in outputs)
-    assert parameters.declared(notebook)
+    assert records.declared(notebook)
     assert str(ROOT) not in path.read_text(encoding="utf-8")
 
 
@@ -47,7 +47,7 @@ def code_cells(path):
 
 @each_notebook
 def test_parameters_are_the_books_own_and_are_checked_first(path):
-    declared = parameters.declared(read(path))
+    declared = records.declared(read(path))
     assert declared == {name: PARAMETERS[name].default for name in declared}
     first, *rest = code_cells(path)
     assert "parameters" in first.metadata.tags
@@ -115,6 +115,22 @@ def test_the_overview_and_the_contents_put_each_chapter_in_the_same_part():
     page = pages.page("report.html", chapters=chapters, checks={}, parameters={}, versions={})
     entries = re.findall(r'<li class="part">(.*?)</li>|<a href="#(.*?)"></a>', page)
     assert rows == entries[:-1]  # The contents end with a part for the scorecard.
+
+
+@pytest.mark.parametrize(
+    ("quoted", "number", "computed"),
+    [
+        ("7 of the 15 cost gaps", 5, "But **7 of the 15 gaps**"),
+        ("or 3 on a fairer test", 5, "such studies, **3 of the 15 gaps**"),
+        ("costs 2% to 13% more", 5, "2% to 13% more on reading B"),
+        ("a median of 12% with two products", 13, "With two products it loses 12%"),
+        ("5% with six", 13, "with six on the same parts only 5%"),
+    ],
+)
+def test_the_overview_quotes_what_the_chapters_compute(quoted, number, computed):
+    assert quoted in "\n".join(cell.source for cell in read(NOTEBOOKS[0]).cells)
+    shown = [output.get("data", {}) for output, _ in records.outputs(read(NOTEBOOKS[number]))]
+    assert computed in " ".join(" ".join(data.get("text/markdown", "") for data in shown).split())
 
 
 def test_the_figures_folder_holds_what_the_saved_notebooks_show():

@@ -13,7 +13,7 @@ from serialss.cli import main
 from serialss.planning.outputs import report
 from serialss.presentation.parameters import PARAMETERS, written
 from serialss.presentation.report.execution import read
-from serialss.presentation.report.parameters import declared
+from serialss.presentation.report.records import declared
 from tests.support.programs import NOTEBOOKS, ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -5,7 +5,7 @@ methods, which the chapters open up. docs/chapters.md lists them.
 """
 
 from base64 import b64encode
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from inspect import cleandoc
 from typing import Any
 
@@ -29,8 +29,7 @@ from serialss.presentation.exercises import answered
 from serialss.presentation.numbers import csv
 from serialss.presentation.parameters import PARAMETERS
 from serialss.presentation.scorecard import Scorecard
-from serialss.presentation.widgets import explore
-from serialss.runtime import example, figure_formats
+from serialss.runtime import example, figure_formats, in_batch
 
 __all__ = [
     "Outcome",
@@ -88,14 +87,31 @@ def show(
     title = " ".join(lettering.restored(figure, figure.get_suptitle()).split()) or description
     confirm(holds, f"“{title}”")
     if not holds:
-        style.head(figure, title := f"Not so in this run: {title}")
-    image = b64encode(style.png(figure, warn=False)).decode()
-    others = {kind: b64encode(style.saved(figure, kind)).decode() for kind in figure_formats()}
-    entry = {"figure": name, "csv": csv(figure if data is None else data), **others}
+        title = f"Not so in this run: {title}"
+        style.head(figure, title)
+    kinds = ("png", *figure_formats())
+    files = {kind: b64encode(style.saved(figure, kind)).decode() for kind in kinds}
+    image = files.pop("png")
+    entry = {"figure": name, "csv": csv(figure if data is None else data), **files}
     metadata = {"image/png": {"alt": title}, KEY: entry}
     display({"image/png": image, "text/plain": title}, raw=True, metadata=metadata)
     if note := lettering.note(figure):
         record(f"<p><small>{literal(note)}</small></p>", note)
+
+
+def explore(draw: Callable[..., Figure], **controls: Sequence[Any]) -> None:
+    """Show `draw()` with a control for each named argument, which starts at its default.
+
+    A tuple (least, most, step) makes a slider, and a list makes a slider over its entries. In a
+    batch run there is no one to move them, so a note stands in.
+    """
+    if in_batch():
+        names = ", ".join(f"*{name.replace('_', ' ')}*" for name in controls)
+        say(f"> **Try it.** In JupyterLab this figure has sliders: {names}.")
+    else:
+        from serialss.presentation.widgets import display_live, sliders
+
+        display_live(sliders(draw, **controls))
 
 
 def say(markdown: str) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 from IPython.display import display
 
-from serialss.model.tables import figure, literal
+from serialss.model.tables import literal
 from serialss.presentation.parameters import PARAMETERS, check_together, written
 
 KEY = "serialss"
@@ -69,7 +69,7 @@ def results(**named: Any) -> None:
     if taken := sorted(named.keys() & {*PARAMETERS, "chapter", "findings", "error"}):
         raise ValueError(f"a sweep already has a column {taken[0]}: give the result another name")
     numbers = {name: float(value) for name, value in named.items()}
-    text = ", ".join(f"{name} = {figure(value)}" for name, value in numbers.items())
+    text = ", ".join(f"{name} = {value:,.5g}" for name, value in numbers.items())
     html = f"<details><summary>Named results</summary><code>{literal(text)}</code></details>"
     # As text, since JSON has no NaN.
     record(html, text, results={name: repr(value) for name, value in numbers.items()})

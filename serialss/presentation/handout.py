@@ -32,7 +32,8 @@ def _opened(cell: NotebookNode) -> list[NotebookNode]:
 def _pieces(markdown: str) -> Iterator[NotebookNode]:
     for number, text in enumerate(FOLD.split(markdown)):
         if number % 2 == 0:
-            yield from [new_markdown_cell(text.strip())] if text.strip() else []
+            if text.strip():
+                yield new_markdown_cell(text.strip())
         elif not (blocks := BLOCK.findall(text)):
             yield new_markdown_cell("*Write your answer here.*")
         else:

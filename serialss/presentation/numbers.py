@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import fields, is_dataclass
-from typing import Any
+from typing import Any, TypeAlias
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -13,23 +13,17 @@ from matplotlib.container import BarContainer
 from matplotlib.figure import Figure
 from matplotlib.patches import StepPatch
 
+from serialss.model import Line, Network
+
+Tables: TypeAlias = pd.DataFrame | Mapping[str, pd.DataFrame]
 _attached: WeakKeyDictionary[Figure, pd.DataFrame] = WeakKeyDictionary()
 
 
-def behind(figure: Figure, frame: pd.DataFrame) -> Figure:
-    """`figure`, with `frame` noted as its numbers."""
-    _attached[figure] = frame
+def behind(figure: Figure, tables: Tables) -> Figure:
+    """`figure`, with a table, or one for each panel, noted as its numbers."""
+    frame = pd.concat(tables, names=["panel"]) if isinstance(tables, Mapping) else tables
+    _attached[figure] = frame.copy()
     return figure
-
-
-def note_arguments(figure: Figure, arguments: Iterable[Any]) -> None:
-    """Unless `figure` has its numbers, they are the first table, or dict of them, that drew it."""
-    for argument in arguments:
-        panels = list(argument.values()) if isinstance(argument, Mapping) else [argument]
-        if panels and all(isinstance(panel, pd.DataFrame) for panel in panels):
-            several = isinstance(argument, Mapping)
-            frame = pd.concat(argument, names=["panel"]) if several else argument.copy()
-            _attached.setdefault(figure, frame)
 
 
 def of(thing: Any) -> pd.DataFrame:
@@ -38,8 +32,8 @@ def of(thing: Any) -> pd.DataFrame:
         return pd.DataFrame(thing)
     if isinstance(thing, Figure):
         return _attached[thing] if thing in _attached else _drawn(thing)
-    if hasattr(thing, "to_stages") or hasattr(thing, "customers"):
-        stages = thing.to_stages() if hasattr(thing, "to_stages") else thing.stages
+    if isinstance(thing, Line | Network):
+        stages = thing.to_stages() if isinstance(thing, Line) else thing.stages
         rows = [dict(_entries(stage)) for stage in stages]
         return pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="stage"))
     return pd.DataFrame(_entries(thing), columns=["quantity", "value"], dtype=object)
@@ -60,29 +54,27 @@ def _cell(value: Any) -> Any:
 
 def _entries(thing: Any, name: str = "") -> Iterator[tuple[str, Any]]:
     """Each number or word in a record, named by the way to it. Lists count from 1, like stages."""
-    parts: Iterable[tuple[Any, Any]]
     if is_dataclass(thing):
-        parts = ((f.name, getattr(thing, f.name)) for f in fields(thing) if f.name[0] != "_")
-    elif isinstance(thing, Mapping) or hasattr(thing, "_asdict"):
-        parts = (thing if isinstance(thing, Mapping) else thing._asdict()).items()
+        thing = {f.name: getattr(thing, f.name) for f in fields(thing) if f.name[0] != "_"}
+    elif hasattr(thing, "_asdict"):
+        thing = thing._asdict()
     elif isinstance(thing, tuple | list | np.ndarray):
-        parts = enumerate(thing, 1)
-    else:
-        yield from [] if thing is None else [(name, thing)]
-        return
-    for key, part in parts:
-        yield from _entries(part, f"{name} {key}".strip())
+        thing = dict(enumerate(thing, 1))
+    if isinstance(thing, Mapping):
+        for key, part in thing.items():
+            yield from _entries(part, f"{name} {key}".strip())
+    elif thing is not None:
+        yield name, thing
 
 
 def _drawn(figure: Figure) -> pd.DataFrame:
     """A row for each point of each line, bar, dot and band."""
-    rows = [
-        (axes.get_title("left") or axes.get_title() or number, series, x, y)
-        for number, axes in enumerate(figure.axes, 1)
-        for count, (label, points) in enumerate(_marks(axes), 1)
-        for series in [count if str(label or "_").startswith("_") else label]
-        for x, y in points
-    ]
+    rows = []
+    for number, axes in enumerate(figure.axes, 1):
+        panel = axes.get_title("left") or axes.get_title() or number
+        for count, (label, points) in enumerate(_marks(axes), 1):
+            series = label if label and not label.startswith("_") else count
+            rows += [(panel, series, x, y) for x, y in points]
     return pd.DataFrame(rows, columns=["panel", "series", "x", "y"])
 
 

@@ -1,5 +1,6 @@
 """The book's parameters, which `parameters.toml` declares, and the checking of their values."""
 
+import difflib
 import math
 import re
 import tomllib
@@ -87,6 +88,34 @@ def written(value: Any) -> str:
     """A value as one would give it on the command line."""
     entries = value if isinstance(value, tuple | list) else [value]
     return ",".join(f"{v:.15g}" if isinstance(v, float) else str(v) for v in entries)
+
+
+def named(name: str, defaults: Mapping[str, Any]) -> Parameter:
+    """The parameter of that name among `defaults`. One that a reader added has no upper limit."""
+    if name not in defaults:
+        missing = f"no notebook has a parameter {name!r}."
+        if name in PARAMETERS:
+            missing = f"no notebook of this run has a parameter {name!r}."
+        elif close := difflib.get_close_matches(name, defaults, n=1, cutoff=0.5):
+            missing += f" Did you mean {close[0]}?"
+        raise ValueError(f"{missing} The parameters are {', '.join(sorted(defaults))}")
+    return PARAMETERS.get(name) or Parameter(name, defaults[name])
+
+
+def parsed(given: Mapping[str, str], defaults: Mapping[str, Any]) -> dict[str, Any]:
+    """Each given text as a value within its range. Unknown names are refused."""
+    return {name: named(name, defaults).read(text) for name, text in given.items()}
+
+
+def several(name: str, text: str, defaults: Mapping[str, Any]) -> list[Any]:
+    """The different values in "20,30,40", or for a list, in "[1,2,2],[2,4,4]"."""
+    parameter = named(name, defaults)
+    entries = re.split(r",(?![^\[(]*[\])])", text)  # At commas outside brackets.
+    try:
+        return list(dict.fromkeys(parameter.read(entry.strip()) for entry in entries))
+    except ValueError as error:
+        hint = '. In a sweep, put each list in brackets: "[1,2,2],[2,4,4]"'
+        raise ValueError(f"{error}{hint if isinstance(parameter.default, tuple) else ''}") from None
 
 
 def check_together(values: Mapping[str, Any]) -> None:

@@ -5,22 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from IPython.display import display
 from numpy.typing import ArrayLike
 
-from serialss.presentation import claims
-from serialss.presentation.claims import CheckFailed
+from serialss.presentation.claims import CheckFailed, record
 from serialss.presentation.numbers import csv
 from serialss.presentation.style import signed
 
-MIME_TYPE = "application/vnd.serialss.scorecard+json"
 FAILED = "FAILS"
 
 
 class Check(NamedTuple):
     """One row of the scorecard."""
 
-    source: str
     figure: str
     published: str
     ours: str
@@ -48,27 +44,11 @@ class Scorecard:
         """Record a comparison; `verdict` is what to call it if it `passed`."""
         self.note(figure, published, ours, tolerance, verdict if passed else FAILED)
 
-    def claim(
-        self,
-        figure: str,
-        published: object,
-        ours: object,
-        tolerance: str,
-        *,
-        passed: object,
-        verdict: str = "matches",
-    ) -> None:
-        """`add`, for a comparison that parameters can upset: away from the defaults, a finding."""
-        claims.confirm(passed, f"{self.source}, {figure}, agrees: {published} against our {ours}")
-        self.note(figure, published, ours, tolerance, verdict if passed else "differs in this run")
-
     def note(
         self, figure: str, published: object, ours: object, tolerance: str, verdict: str
     ) -> None:
         """Record a comparison whose verdict, good or bad, is a finding and stops nothing."""
-        self.checks.append(
-            Check(self.source, figure, f"{published}", f"{ours}", tolerance, verdict)
-        )
+        self.checks.append(Check(figure, f"{published}", f"{ours}", tolerance, verdict))
 
     def weigh(
         self,
@@ -101,23 +81,15 @@ class Scorecard:
 
     def show(self, *, folded: bool = True) -> None:
         """Display the checks, and stop the notebook if any failed."""
-        frame = pd.DataFrame(self.checks).drop(columns="source")
+        frame = pd.DataFrame(self.checks)
         counts = frame.verdict.value_counts(sort=False)
         tally = "; ".join(f"{verdict}: {count}" for verdict, count in counts.items())
         summary = f"Scorecard: {self.source} – {tally}"
         rows = frame.to_html(index=False, border=0, classes="checks left")
-        fold = f"<details class='card'{'' if folded else ' open'}>"
-        data = {
-            "text/html": f"{fold}<summary>{summary}</summary>{rows}</details>",
-            "text/plain": summary,
-            MIME_TYPE: {"checks": [check._asdict() for check in self.checks]},
-        }
-        display(data, raw=True, metadata={claims.KEY: {"table": "", "csv": csv(frame)}})
+        fold = "<details class='card'>" if folded else "<details class='card' open>"
+        html = f"{fold}<summary>{summary}</summary>{rows}</details>"
+        checks = {self.source: frame.to_dict("records")}
+        record(html, summary, table="", csv=csv(frame), checks=checks)
+        failure = "{}, {}: published {}, ours {}, tolerance {}"
         if failed := [check for check in self.checks if check.verdict == FAILED]:
-            raise CheckFailed(
-                "; ".join(
-                    f"{c.source}, {c.figure}: published {c.published}, ours {c.ours}, "
-                    f"tolerance {c.tolerance}"
-                    for c in failed
-                )
-            )
+            raise CheckFailed("; ".join(failure.format(self.source, *check) for check in failed))

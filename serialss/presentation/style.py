@@ -15,7 +15,7 @@ from matplotlib.colors import LinearSegmentedColormap, to_hex
 from matplotlib.figure import Figure
 
 from serialss.model.cautions import caution
-from serialss.presentation import lettering, numbers
+from serialss.presentation import lettering
 
 POLICY = {
     "algorithm": "#D55E00",
@@ -30,12 +30,14 @@ POLICY = {
 """Each policy's colour. "yours" is the reader's own, or a planner's stocks today."""
 MARKER = dict(zip(POLICY, "^sovDXP*", strict=True))
 INK, GREY, PALE, SKY = "#222222", "#7A7A7A", "#DDDDDD", "#56B4E9"
+INKS, FILLS = (INK, GREY, SKY), ("#CFCFCF", SKY, "#9C9C9C")
+"""For the lines, and the bars, of what is neither a policy nor a stage."""
 SHORTAGE = "#A50F15"
 HEAT = LinearSegmentedColormap.from_list("heat", ["#FFFFFF", "#FBE3A1", "#E8833A", "#7F1810"])
 """For maps of something unwelcome, such as a penalty or a risk."""
 _STAGES = LinearSegmentedColormap.from_list("stages", ["#3F2A7E", "#8A6FC4", "#C9B8E6"])
 
-WIDTH, DPI = 8.6, 110
+WIDTH, DPI, _TITLE_LETTERS = 8.6, 110, 84
 _RC: dict[Any, Any] = {
     "font.family": lettering.FONT,
     "font.size": 10,
@@ -46,7 +48,7 @@ _RC: dict[Any, Any] = {
     "axes.edgecolor": GREY,
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
-    "axes.prop_cycle": f"cycler(color={[INK, GREY, SKY]})",
+    "axes.prop_cycle": f"cycler(color={list(INKS)})",
     "grid.color": "#EBEBEB",
     "legend.frameon": False,
     "legend.fontsize": 9,
@@ -78,7 +80,6 @@ def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
         with _look(), lettering.hushed():
             figure = draw(*args, **kwargs)
             lettering.mend(figure)
-        numbers.note_arguments(figure, [*args, *kwargs.values()])
         return figure
 
     return drawing
@@ -96,7 +97,7 @@ def canvas(
 
 def head(figure: Figure, title: str) -> None:
     """Set the figure's title."""
-    heading = fill(title, 84 * len(title) // lettering.width(title))
+    heading = fill(title, _TITLE_LETTERS * len(title) // lettering.width(title))
     figure.suptitle(heading, x=0.008, ha="left", size=11.5, weight="bold", parse_math=False)
 
 
@@ -119,12 +120,9 @@ def saved(figure: Figure, kind: str) -> bytes:
     return buffer.getvalue()
 
 
-def png(figure: Figure, *, warn: bool = True) -> bytes:
-    """The figure as an image.
-
-    It warns if no font here can draw some name, unless the caller will show `lettering.note`.
-    """
+def png(figure: Figure) -> bytes:
+    """The figure as an image, with a warning if no font here can draw some name in it."""
     image = saved(figure, "png")
-    if warn and (note := lettering.note(figure)):
+    if note := lettering.note(figure):
         caution(note)
     return image

@@ -1,52 +1,41 @@
-"""Sliders on a figure. In a batch run there is no one to move them, so a note stands in."""
+"""Sliders on a figure, and the stand-in that a saved notebook shows for a widget."""
 
 import warnings
 from base64 import b64encode
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from inspect import signature
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from IPython.display import Markdown, display
+import ipywidgets
+from IPython.display import display
 from matplotlib.figure import Figure
 
 from serialss.model import ModelWarning
 from serialss.model.tables import literal
 from serialss.presentation.style import png
-from serialss.runtime import in_batch
-
-if TYPE_CHECKING:
-    import ipywidgets
 
 _IDLE = "Run this cell to use the controls."
+_ALERT = "color: var(--jp-error-color1, #A50F15); line-height: 1.3"
 
 
-def explore(draw: Callable[..., Figure], **controls: Sequence[Any]) -> None:
-    """Show `draw()` with a control for each named argument, which starts at its default.
-
-    A tuple (least, most, step) makes a slider, and a list makes a slider over its entries.
-    """
-    if in_batch():
-        names = ", ".join(f"*{name.replace('_', ' ')}*" for name in controls)
-        display(Markdown(f"> **Try it.** In JupyterLab this figure has sliders: {names}."))
-        return
-    display_live(sliders(draw, **controls))
-
-
-def sliders(draw: Callable[..., Figure], **controls: Sequence[Any]) -> "ipywidgets.VBox":
-    """The live panel of `explore`: its controls, a place for messages, and the picture."""
-    import ipywidgets
-
+def sliders(draw: Callable[..., Figure], **controls: Sequence[Any]) -> ipywidgets.VBox:
+    """The live panel of `book.explore`: its controls, a place for messages, and the picture."""
     defaults = signature(draw).parameters
     inputs = {name: _slider(name, spec, defaults[name].default) for name, spec in controls.items()}
-    picture = ipywidgets.Image(
-        format="png", layout={"max_width": "100%", "align_self": "flex-start"}
-    )
+    picture = ipywidgets.Image(layout={"max_width": "100%", "align_self": "flex-start"})
     message = ipywidgets.HTML()
 
     def redraw(_: object = None) -> None:
-        with reported_in(message):
-            picture.value = png(draw(**{name: slider.value for name, slider in inputs.items()}))
+        """Bad input and the model's warnings become a sentence, and not a traceback."""
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", ModelWarning)
+            try:
+                picture.value = png(draw(**{name: each.value for name, each in inputs.items()}))
+                sentences = [str(w.message) for w in caught if w.category is ModelWarning]
+            except (ValueError, OSError) as error:
+                sentences = [str(error)]
+        text = " ".join(f"{s[:1].upper()}{s[1:].rstrip('.')}." for s in dict.fromkeys(sentences))
+        message.value = f'<div role="alert" style="{_ALERT}">{literal(text)}</div>' if text else ""
 
     for slider in inputs.values():
         slider.observe(redraw, "value")
@@ -55,34 +44,15 @@ def sliders(draw: Callable[..., Figure], **controls: Sequence[Any]) -> "ipywidge
     return ipywidgets.VBox([row, message, picture])
 
 
-@contextmanager
-def reported_in(message: "ipywidgets.HTML") -> Iterator[None]:
-    """Turn bad input and the model's warnings into a sentence in `message`, not a traceback."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", ModelWarning)
-        try:
-            yield
-            sentences = [str(w.message) for w in caught if w.category is ModelWarning]
-        except (ValueError, OSError) as error:
-            sentences = [str(error)]
-    text = " ".join(f"{s[:1].upper()}{s[1:].rstrip('.')}." for s in dict.fromkeys(sentences))
-    style = "color: var(--jp-error-color1, #A50F15); line-height: 1.3"
-    message.value = f'<div role="alert" style="{style}">{literal(text)}</div>' if text else ""
-
-
-def display_live(panel: "ipywidgets.VBox", image: bytes = b"") -> None:
+def display_live(panel: ipywidgets.VBox, image: bytes = b"") -> None:
     """Display a widget, and a stand-in with `image` for when the saved notebook has no kernel.
 
     The stand-in is an ordinary output. A style inside the widget hides it while the widget lives,
     and one inside the stand-in hides JupyterLab's complaint about a widget that does not.
     """
-    import ipywidgets
-
     name, encoded = f"serialss-{panel.model_id}", b64encode(image).decode()
-    hide = ipywidgets.HTML(
-        f"<style>.{name} {{ display: none }}</style>", layout={"display": "none"}
-    )
-    panel.children = (*panel.children, hide)
+    hide = f"<style>.{name} {{ display: none }}</style>"
+    panel.children = (*panel.children, ipywidgets.HTML(hide, layout={"display": "none"}))
     display(panel._repr_mimebundle_() | {"text/plain": ""}, raw=True)
     dead = f".jp-OutputArea-child:has(+ * .{name}) .jp-OutputArea-output:not(:has(*))"
     picture = f'<img src="data:image/png;base64,{encoded}" alt="">' if image else ""
@@ -91,9 +61,7 @@ def display_live(panel: "ipywidgets.VBox", image: bytes = b"") -> None:
     display({"text/html": html, "text/plain": _IDLE}, raw=True)
 
 
-def _slider(name: str, spec: Sequence[Any], value: Any) -> "ipywidgets.Widget":
-    import ipywidgets
-
+def _slider(name: str, spec: Sequence[Any], value: Any) -> ipywidgets.Widget:
     common = {
         "value": value,
         "description": name.replace("_", " "),

@@ -4,14 +4,12 @@ from itertools import combinations, product
 
 import numpy as np
 import pytest
-from matplotlib.figure import Figure
 from matplotlib.patches import FancyBboxPatch, Rectangle
 from matplotlib.text import Text
 
 import serialss as ss
 from serialss.methods.examples import bulldozer, chain_2
 from serialss.presentation import book, plots, style
-from serialss.presentation.plots.diagrams import draw_line
 from serialss.presentation.plots.layout import arrange
 
 OPTIONS = {"capacity": 900, "minimum": 300, "batch": 50, "yield_rate": 0.85, "yield_sd": 0.1}
@@ -41,8 +39,9 @@ def test_cards_do_not_overlap_and_suppliers_stand_to_the_left(seed):
 
 @pytest.mark.parametrize("size", [(8.6, 7), (5, 3)])
 def test_the_bulldozers_words_stay_on_their_cards_at_any_size(size):
-    line, figure = bulldozer().line, Figure(size, dpi=200)
-    draw_line(figure.subplots(), line, ss.guaranteed_service(line))
+    line = bulldozer().line
+    figure = plots.line_diagram("", line, ss.guaranteed_service(line))
+    figure.set(size_inches=size, dpi=200)
     style.png(figure)
     boxes = [card.get_extents() for card in cards(figure)]
     words = [text for text in figure.axes[0].texts if text.get_text() != "customers"]

@@ -52,12 +52,8 @@ def test_a_false_claim_stops_the_run_only_at_the_defaults(capsys):
     book.check_parameters({"sd": "30", "intervals": "[1, 2, 2]"})
     with pytest.raises(claims.CheckFailed):
         book.confirm(False, "pigs fly")
-    with pytest.raises(claims.CheckFailed):
-        card.claim("a cell", 1, 2, "exact", passed=False)
     book.check_parameters({"sd": 60})
     book.confirm(False, "pigs fly")
-    card.claim("a cell", 1, 2, "exact", passed=False)
-    card.show()
     assert "Finding. It is not true in this run that pigs fly." in capsys.readouterr().out
     card.add("a formula", 1, 2, "exact", passed=False)
     with pytest.raises(claims.CheckFailed, match="a formula"):

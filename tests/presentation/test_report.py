@@ -13,7 +13,8 @@ from click.testing import CliRunner
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from serialss.cli import main
-from serialss.presentation.report import build, execution, kernel, pages, parameters
+from serialss.presentation import parameters
+from serialss.presentation.report import build, execution, kernel, pages
 
 DRAW = """
 from serialss.presentation import book, style

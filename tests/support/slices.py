@@ -5,6 +5,9 @@ import symtable
 
 import nbformat
 
+SMALL_SAMPLES = {"supply_periods": 10_000, "one_product_in": 20}
+"""A slider responds just as well to a rough simulation, or on fewer products."""
+
 
 def _globals_read(table):
     own = {s.get_name() for s in table.get_symbols() if s.is_referenced() and s.is_global()}
@@ -29,6 +32,7 @@ def _changed(statement):
 def for_sliders(path):
     """A chapter's calls of `book.explore`, and the statements that they depend on, in order."""
     cells = [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+    cells[0] += "".join(f"\n{name} = {value}" for name, value in SMALL_SAMPLES.items())
     statements = [statement for cell in cells for statement in ast.parse(cell).body]
     sources = list(map(ast.unparse, statements))
     tables = [symtable.symtable(source, path.name, "exec") for source in sources]

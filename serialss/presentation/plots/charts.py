@@ -4,19 +4,22 @@ Pass a dict of tables for panels side by side. A column named for a policy or a 
 policy's or stage's colour.
 """
 
-import re
-from collections.abc import Iterable, Mapping
-from typing import Any, TypeAlias
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from serialss.presentation import style
+from serialss.presentation.numbers import Tables, behind
+from serialss.presentation.plots.parts import colours, panels, stage_in, with_key
 
-Tables: TypeAlias = pd.DataFrame | Mapping[str, pd.DataFrame]
+_MOST_LABELS = 24
+_SLIVER = 0.04
+"""A piece of a stack that is less than this share of the tallest has no room for its number."""
 _DASHES = ("-", "--", ":", "-.")
 _STAGE_LINES = (("-", "o"), ("--", "s"), ("-.", "^"), (":", "D"))
 
@@ -33,12 +36,12 @@ def lines(
     **axes_options: Any,
 ) -> Figure:
     """A line for each column, with an optional labelled `level`."""
-    figure, panels = _panels(title, label, tables, percent, axes_options)
-    for axes, table in panels:
+    figure, each = _chart(title, label, tables, percent, **axes_options)
+    for axes, table in each:
         for number, (name, colour) in enumerate(colours(table.columns).items()):
             dash = _DASHES[number % 4] if colour in (style.INK, style.GREY) else "-"
             marker = style.MARKER.get(name, "o")
-            if stage := _stage(name):  # Shades of one colour are not enough to tell lines apart.
+            if stage := stage_in(name):  # Shades of one colour are too few to tell lines apart.
                 dash, marker = _STAGE_LINES[(stage - 1) % len(_STAGE_LINES)]
             shown = marker if dots else None
             axes.plot(table[name], color=colour, ls=dash, marker=shown, ms=5, label=name)
@@ -46,8 +49,7 @@ def lines(
             axes.axhline(level[1], color=style.SHORTAGE, lw=1, label=level[0])
         if pd.api.types.is_integer_dtype(table.index):
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    _legend(figure)
-    return figure
+    return with_key(figure)
 
 
 @style.styled
@@ -62,29 +64,29 @@ def bars(
     **axes_options: Any,
 ) -> Figure:
     """A group or a stack of bars for each row; `numbers` is a format to label them with."""
-    figure, panels = _panels(title, label, tables, percent, axes_options)
-    for axes, table in panels:
-        places, base = np.arange(len(table)), np.zeros(len(table))
-        width = 0.7 if stacked else 0.8 / table.shape[1]
+    figure, each = _chart(title, label, tables, percent, **axes_options)
+    for axes, table in each:
+        places, count = np.arange(len(table)), table.shape[1]
         for number, (name, colour) in enumerate(colours(table.columns, filled=True).items()):
-            shift = 0 if stacked else (number - (table.shape[1] - 1) / 2) * width
-            drawn = axes.bar(places + shift, table[name], width, base, color=colour, label=name)
-            if numbers and stacked:  # A sliver has no room for its number.
-                roomy = table[name] > 0.04 * table.sum(axis=1).max()
-                texts = table[name].map(numbers.format).where(roomy, "")
-                axes.bar_label(drawn, texts, size=8, label_type="center")
-                if name == table.columns[-1]:  # But there is room above the top one.
-                    axes.bar_label(drawn, table[name].map(numbers.format).mask(roomy, ""), size=8)
-            elif numbers:
-                axes.bar_label(
-                    drawn, [style.signed(numbers.format(v)) for v in table[name]], size=8
-                )
-            base = base + table[name].to_numpy() * stacked
+            values = table[name]
+            texts = values.map((numbers or "").format).map(style.signed)
+            if stacked:
+                base = table.iloc[:, :number].sum(axis=1, skipna=False)
+                drawn = axes.bar(places, values, 0.7, base, color=colour, label=name)
+                roomy = values > _SLIVER * table.sum(axis=1).max()
+                axes.bar_label(drawn, texts.where(roomy, ""), size=8, label_type="center")
+                if number == count - 1:  # There is room above the top piece.
+                    axes.bar_label(drawn, texts.mask(roomy, ""), size=8)
+            else:
+                width = 0.8 / count
+                shift = (number - (count - 1) / 2) * width
+                drawn = axes.bar(places + shift, values, width, color=colour, label=name)
+                crowded = table.size * len(figure.axes) > _MOST_LABELS
+                axes.bar_label(drawn, texts, size=7 if crowded else 8, padding=2)
         axes.set_xticks(places, map(str, table.index))
         axes.axhline(0, color=style.GREY, lw=0.8)
         axes.margins(y=0.1)
-    _legend(figure)
-    return figure
+    return with_key(figure)
 
 
 @style.styled
@@ -92,8 +94,8 @@ def spreads(
     title: str, label: str, tables: Tables, *, percent: bool = False, **axes_options: Any
 ) -> Figure:
     """For each value of the index, a column's median, middle half and whole range."""
-    figure, panels = _panels(title, label, tables, percent, axes_options)
-    for axes, table in panels:
+    figure, each = _chart(title, label, tables, percent, **axes_options)
+    for axes, table in each:
         for number, (name, colour) in enumerate(colours(table.columns).items()):
             quantiles = table[name].groupby(level=0).quantile([0, 0.25, 0.5, 0.75, 1]).unstack()
             places = np.arange(len(quantiles)) + (number - (table.shape[1] - 1) / 2) * 0.28
@@ -101,8 +103,7 @@ def spreads(
             axes.vlines(places, quantiles[0.25], quantiles[0.75], colour, lw=7, label=name)
             axes.plot(places, quantiles[0.5], "o", color="white", mec=colour, ms=5)
         axes.set_xticks(range(len(quantiles)), [str(value) for value in quantiles.index])
-    _legend(figure, "dot: median; bar: middle half; line: all")
-    return figure
+    return with_key(figure, "dot: median; bar: middle half; line: all")
 
 
 @style.styled
@@ -110,8 +111,8 @@ def pairs(
     title: str, label: str, tables: Tables, *, percent: bool = False, **axes_options: Any
 ) -> Figure:
     """Each row's two values, joined by a line. Rows with the same index stand side by side."""
-    figure, panels = _panels(title, label, tables, percent, axes_options)
-    for axes, table in panels:
+    figure, each = _chart(title, label, tables, percent, **axes_options)
+    for axes, table in each:
         first, second = table.columns
         groups = table.groupby(level=0, sort=False)
         ranks = groups[first].rank(method="first") - 0.5
@@ -120,8 +121,7 @@ def pairs(
         axes.plot(places, table[first], "o", color=style.INK, mfc="white", ms=5.5, label=first)
         axes.plot(places, table[second], "o", color=style.INK, ms=4, label=second)
         axes.set_xticks(range(groups.ngroups), map(str, table.index.unique()))
-    _legend(figure)
-    return figure
+    return with_key(figure)
 
 
 @style.styled
@@ -130,70 +130,35 @@ def heatmap(title: str, label: str, tables: Tables, *, numbers: str = ".1%") -> 
     import seaborn
 
     named = _named(tables)
-    figure, row = style.canvas(title, 1, len(named), squeeze=False, sharey=True)
+    headings = [f"{label}: {heading}" if heading else label for heading in named]
+    figure, row = panels(title, headings, sharey=True)
     top = max(table.max(axis=None) for table in named.values())
-    for axes, (heading, table) in zip(row[0], named.items(), strict=True):
-        shading = {"cmap": style.HEAT, "vmin": 0, "vmax": top, "cbar": False, "linewidths": 1}
+    shading = {"cmap": style.HEAT, "vmin": 0, "vmax": top, "cbar": False, "linewidths": 1}
+    for axes, table in zip(row, named.values(), strict=True):
         seaborn.heatmap(table, ax=axes, annot=True, fmt=numbers, annot_kws={"size": 8.5}, **shading)
-        axes.set_title(f"{label}: {heading}" if heading else label, loc="left")
         axes.tick_params(length=0, labelrotation=0)
         axes.label_outer()
-    return figure
-
-
-def colours(names: Iterable[str], *, filled: bool = False) -> dict[str, str]:
-    """A colour for each name: its policy's or stage's if it has one, and otherwise a neutral."""
-    names = list(names)
-    stages = {name: stage for name in names if (stage := _stage(name))}
-    neutral = ("#CFCFCF", style.SKY, "#9C9C9C") if filled else (style.INK, style.GREY, style.SKY)
-    spare = iter(neutral * len(names))
-    return {
-        name: style.stage_colour(stages[name] - 1, max(stages.values()))
-        if name in stages
-        else style.POLICY.get(name) or next(spare)
-        for name in names
-    }
-
-
-def _stage(name: str) -> int | None:
-    found = re.search(r"\bstage (\d+)$", name)
-    return int(found[1]) if found else None
+    return behind(figure, tables)
 
 
 def _named(tables: Tables) -> Mapping[str, pd.DataFrame]:
     return {"": tables} if isinstance(tables, pd.DataFrame) else tables
 
 
-def _panels(
-    title: str, label: str, tables: Tables, percent: bool, options: Mapping[str, Any]
+def _chart(
+    title: str, label: str, tables: Tables, percent: bool, sharey: bool = True, **options: Any
 ) -> tuple[Figure, list[tuple[Axes, pd.DataFrame]]]:
-    named, options = _named(tables), dict(options)
-    shared = options.pop("sharey", True)
-    figure, row = style.canvas(title, 1, len(named), height=3.8, squeeze=False, sharey=shared)
-    for axes, (heading, table) in zip(row[0], named.items(), strict=True):
+    """A figure with a labelled panel for each table, and each panel with its table."""
+    named = _named(tables)
+    figure, row = panels(title, named, height=3.8, sharey=sharey)
+    each = list(zip(row, named.values(), strict=True))
+    for axes, table in each:
         axes.set(xlabel=table.index.name, **options)
-        axes.set_title(heading, loc="left")
         axes.grid(axis="y")
+        for axis in (axes.xaxis, axes.yaxis):
+            if axis.get_scale() == "log":
+                axis.set_major_formatter("{x:,g}")
         if percent:
-            axes.yaxis.set_major_formatter(
-                FuncFormatter(lambda y, _: style.signed(f"{100 * y:g}%"))
-            )
-    row[0, 0].set_ylabel(label)
-    return figure, list(zip(row[0], named.values(), strict=True))
-
-
-def _legend(figure: Figure, note: str | None = None) -> None:
-    entries: dict[str, Any] = {}
-    for axes in figure.axes:
-        handles, names = axes.get_legend_handles_labels()
-        entries |= dict(zip(names, handles, strict=True))
-    if len(entries) > 1 or note:
-        columns = len(entries) if sum(map(len, entries)) + 8 * len(entries) < 125 else 3
-        figure.legend(
-            entries.values(),
-            entries,
-            loc="outside lower center",
-            ncols=columns,
-            title=note,
-            title_fontsize=8.5,
-        )
+            axes.yaxis.set_major_formatter(lambda y, _: style.signed(f"{100 * y:g}%"))
+    row[0].set_ylabel(label)
+    return behind(figure, tables), each

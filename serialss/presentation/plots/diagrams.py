@@ -1,124 +1,69 @@
 """Drawings of a line or a network, and of a line's relay race (the paper's Figure 2)."""
 
 from collections.abc import Mapping
-from typing import Any, TypeAlias
 
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from serialss.methods import paper
 from serialss.model import Line, Network, Policy
 from serialss.model.policy import levels_for
 from serialss.presentation import numbers, style
-from serialss.presentation.plots.charts import colours
 from serialss.presentation.plots.marginal import event_tree as event_tree  # Released from here.
-from serialss.presentation.plots.network import draw_network, network_height, option_lines
+from serialss.presentation.plots.network import network_diagram, option_lines
+from serialss.presentation.plots.parts import arrow, box, caption
 
-Policies: TypeAlias = Policy | Mapping[str, Policy] | None
-TALLEST = 40.0
-_ARROW = {"arrowstyle": "-|>", "color": style.GREY, "lw": 1.2, "shrinkA": 0, "shrinkB": 0}
-_OPTION_ROW, _KEY = 0.17, 0.3
+_OPTION_ROW = 0.17
 
 
 @style.styled
-def line_diagram(title: str, line: Line | Network, policy: Policies = None) -> Figure:
+def line_diagram(
+    title: str, line: Line | Network, policy: Policy | Mapping[str, Policy] | None = None
+) -> Figure:
     """The stages in process order, with their options and the safety stocks of `policy`.
 
     A dict of policies by name puts their stocks side by side.
     """
-    figure, axes = style.canvas(title, height=diagram_height(line, policy))
-    draw_line(axes, line, policy)
-    stocks = {name: each.safety_stocks for name, (each, _) in _bars(policy).items()}
+    policies = {"safety stock": policy} if isinstance(policy, Policy) else dict(policy or {})
+    for each in policies.values():
+        levels_for(line, each)  # It refuses the policy of another line.
+    stocks = {name: each.safety_stocks for name, each in policies.items()}
+    if isinstance(line, Line) and line.is_chain and not isinstance(policy, Mapping):
+        figure = _chain_diagram(title, line, policy)
+    else:
+        figure = network_diagram(title, line, stocks, named=isinstance(policy, Mapping))
     return numbers.behind(figure, numbers.of(line).assign(**stocks))
 
 
-def diagram_height(line: Line | Network, policy: Policies = None) -> float:
-    """The inches that `line_diagram` takes, with its title."""
-    if isinstance(line, Line) and line.is_chain and not isinstance(policy, Mapping):
-        return (3.1 if policy else 1.7) + _OPTION_ROW * _option_rows(line)
-    return min(network_height(line, len(_bars(policy))) + 0.5 + _KEY * bool(policy), TALLEST)
-
-
-def draw_line(axes: Axes, line: Line | Network, policy: Policies = None) -> None:
-    """`line_diagram` on these axes, which should be as wide as the figure."""
-    bars = _bars(policy)
-    for each, _ in bars.values():
-        levels_for(line, each)
-    if isinstance(line, Line) and line.is_chain and not isinstance(policy, Mapping):
-        _draw_chain(axes, line, policy)
-        return
-    draw_network(axes, line, bars)
-    keys = [
-        Patch(color=colour or style.stage_colour(1, 3), label=name)
-        for name, (_, colour) in bars.items()
-    ]
-    if any(min(each.safety_stocks) < 0 for each, _ in bars.values()):
-        keys.append(Patch(fc="white", ec=style.GREY, label="negative"))
-    if isinstance(policy, Mapping) and keys:
-        keys.insert(0, Patch(visible=False, label="safety stock:"))
-    if keys:
-        # A key wider than the drawing would shrink it.
-        letters = sum(len(str(key.get_label())) + 5 for key in keys)
-        columns = len(keys) if letters < 105 else 3
-        look: dict[str, Any] = {"borderaxespad": 0, "handlelength": 1.2, "columnspacing": 1.2}
-        axes.legend(
-            handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=columns, **look
-        )
-
-
-def _bars(policy: Policies) -> dict[str, tuple[Policy, str | None]]:
-    if isinstance(policy, Mapping):
-        shades = colours(policy, filled=True)
-        return {name: (each, shades[name]) for name, each in policy.items()}
-    return {} if policy is None else {"safety stock": (policy, None)}
-
-
-def _option_rows(line: Line) -> int:
-    return max(len(option_lines(stage)) for stage in line.to_stages())
-
-
-def _draw_chain(axes: Axes, line: Line, policy: Policy | None) -> None:
-    count = line.stages
-    size = 9.5 if count <= 4 else 38 / count
-    tallest = max(*map(abs, policy.safety_stocks), 1e-9) if policy else 1
-    axes.annotate("", (count + 0.02, 0), (-0.1, 0), arrowprops=_ARROW, zorder=0)
+def _chain_diagram(title: str, line: Line, policy: Policy | None) -> Figure:
+    """A box for each process and a triangle for its shelf, under a bar for its safety stock."""
+    count, options = line.stages, [option_lines(stage) for stage in line.to_stages()]
+    below = _OPTION_ROW * max(map(len, options))
+    figure, axes = style.canvas(title, height=(3.1 if policy else 1.7) + below)
+    size = min(9.5, 38 / count)
+    arrow(axes, (-0.1, 0), (count + 0.02, 0), zorder=0)
     axes.text(-0.12, 0, "raw\nmaterial", ha="right", va="center", size=size)
     axes.text(count + 0.04, 0, "customers", va="center", size=size)
     for index, stage in enumerate(line.to_stages()):
-        x, colour = count - 1 - index, style.stage_colour(index, count)
-        name = line.names[index] if line.names else f"stage {index + 1}"
-        box = {"boxstyle": "round,pad=0.6", "fc": "white", "ec": colour, "lw": 2.5}
-        words = f"{name}\nT = {line.intervals[index]}, L = {line.lead_times[index]}"
-        axes.text(
-            x + 0.27, 0, words, ha="center", va="center", size=size, bbox=box, parse_math=False
-        )
-        axes.plot(x + 0.74, 0, "v", color=colour, ms=2.2 * size)
-        cost = f"h = {line.holding_costs[index]:.3g}"
-        axes.annotate(
-            cost, (x + 0.74, 0), (0, -27), textcoords="offset points", ha="center", size=size
-        )
-        if options := "\n".join(option_lines(stage)):
-            look: dict[str, Any] = {
-                "ha": "center",
-                "va": "top",
-                "size": 0.95 * size,
-                "style": "italic",
-            }
-            axes.annotate(
-                options, (x + 0.27, 0), (0, -3.2 * size), textcoords="offset points", **look
-            )
+        left, colour = count - 1 - index, style.stage_colour(index, count)
+        process, shelf = left + 0.27, left + 0.74
+        name = stage.name or f"stage {index + 1}"
+        words = f"{name}\nT = {stage.interval}, L = {stage.lead_time}"
+        box(axes, (process, 0), words, size, colour)
+        notes = "\n".join(options[index])
+        caption(axes, (process, 0), notes, -3.2 * size, va="top", size=0.95 * size, style="italic")
+        axes.plot(shelf, 0, "v", color=colour, ms=2.2 * size)
+        caption(axes, (shelf, 0), f"h = {stage.holding_cost:.3g}", -27, size=size)
         if policy:
             stock = policy.safety_stocks[index]
-            height, fill = abs(stock) / tallest, colour if stock > 0 else "white"
-            axes.bar(x + 0.74, height, 0.16, 0.3, color=fill, ec=colour)
-            words = f"safety stock {round(stock):,}".replace("-", "−")
-            axes.text(x + 0.74, 0.36 + height, words, ha="center", size=size)
-    bottom = -0.55 - 0.8 * _OPTION_ROW * _option_rows(line)
-    axes.set(xlim=(-0.5, count + 0.5), ylim=(bottom, 1.55 if policy else 0.5))
+            height = abs(stock) / max(*map(abs, policy.safety_stocks), 1e-9)
+            axes.bar(shelf, height, 0.16, 0.3, color=colour if stock > 0 else "white", ec=colour)
+            words = f"safety stock {style.signed(f'{stock:,.0f}')}"
+            axes.text(shelf, 0.36 + height, words, ha="center", size=size)
+    axes.set(xlim=(-0.5, count + 0.5), ylim=(-0.55 - 0.8 * below, 1.55 if policy else 0.5))
     axes.axis("off")
+    return figure
 
 
 @style.styled
@@ -143,26 +88,17 @@ def relay(title: str, line: Line) -> Figure:
             uses = range(start + lead, start + lead + interval, (1, *line.intervals)[index])
             axes.plot([start + lead, uses[-1]], [row - 0.2] * 2, color=shade, lw=1.5)
             for use in uses:
-                arrow = _ARROW | {"color": colour if start == window.start else style.PALE}
-                axes.annotate("", (use, row - 0.76), (use, row - 0.2), arrowprops=arrow)
+                arrow(axes, (use, row - 0.2), (use, row - 0.76), shade)
         axes.barh(0, len(window), 0.44, window.start, color=colour, ec="white")
         if window:
-            ink = "white" if index < 0.7 * max(count - 1, 2) else style.INK
-            words = (
-                f"$n_{{{row}}}$ = {len(window)}"
-                if len(window) * 14 > sum(line.exposures)
-                else len(window)
-            )
-            axes.text(
-                window.start + len(window) / 2,
-                0,
-                words,
-                color=ink,
-                ha="center",
-                va="center",
-                size=9,
-            )
-    axes.set_yticks(range(count + 1), ["demand", *(f"stage {i}" for i in range(1, count + 1))])
+            dark, roomy = index < 0.7 * max(count - 1, 2), len(window) * 14 > sum(line.exposures)
+            words = f"$n_{{{row}}}$ = {len(window)}" if roomy else str(len(window))
+            middle, ink = window.start + len(window) / 2, "white" if dark else style.INK
+            caption(axes, (middle, 0), words, 0, color=ink, va="center", size=9)
+    names = [f"stage {number}" for number in range(1, count + 1)]
+    if line.names:
+        names = [f"{name},\n{stage}" for name, stage in zip(line.names, names, strict=True)]
+    axes.set_yticks(range(count + 1), ["demand", *names], parse_math=False)
     axes.set(xlabel="periods from the start of stage 1's last run", ylim=(-0.4, count + 0.5))
     axes.set_xlim(origin - 0.4, windows[0].stop + 0.2)
     axes.xaxis.set_major_locator(MaxNLocator(20, integer=True))

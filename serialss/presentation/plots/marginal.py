@@ -4,15 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from serialss.methods import paper
 from serialss.model import Line
 from serialss.presentation import numbers, style
-
-_ARROW = {"arrowstyle": "-|>", "color": style.GREY, "lw": 1.2, "shrinkA": 0, "shrinkB": 0}
+from serialss.presentation.plots.parts import arrow, box
 
 
 @style.styled
@@ -25,14 +23,14 @@ def event_tree(title: str, multipliers: Sequence[float], names: Sequence[str] = 
         x, stage = count - 1 - index, index + 1
         needed, idle = paper.path_probabilities([k])
         place = names[index] if names else f"stage {stage}"
-        _node(axes, (x, 1), f"unit at\n{place}", size, style.stage_colour(index, count))
-        _node(axes, (x, 0), f"path {stage}: sits idle\n{chances[stage]:.2%}", size, style.PALE)
-        axes.annotate("", (x + 0.68, 1), (x, 1), arrowprops=_ARROW, zorder=0)
-        axes.annotate("", (x, 0.22), (x, 1), arrowprops=_ARROW, zorder=0)
+        box(axes, (x, 1), f"unit at\n{place}", size, style.stage_colour(index, count))
+        box(axes, (x, 0), f"path {stage}: sits idle\n{chances[stage]:.2%}", size, style.PALE)
+        arrow(axes, (x, 1), (x + (0.78 if index else 0.68), 1), zorder=0)  # Path 0's box is wider.
+        arrow(axes, (x, 1), (x, 0.17), zorder=0)
         axes.text(x + 0.46, 1.05, f"needed\n{needed:.3f}", ha="center", size=size - 1)
         axes.text(x + 0.03, 0.52, f"not needed\n{idle:.3f}", va="center", size=size - 1)
     words = f"path 0: prevents\na shortage\n{chances[0]:.2%}"
-    _node(axes, (count, 1), words, size, style.SKY, fill="#DDF0FB")
+    box(axes, (count, 1), words, size, style.SKY, fill="#DDF0FB")
     axes.set(xlim=(-0.45, count + 0.45), ylim=(-0.3, 1.35))
     axes.axis("off")
     return numbers.behind(figure, pd.DataFrame({"probability": chances}).rename_axis("path"))
@@ -65,10 +63,3 @@ def term_grid(title: str, line: Line) -> Figure:
     figure.supxlabel("the multiplier that is raised (the others are 0)", size=10)
     figure.supylabel("cost per shortage prevented", size=10)
     return numbers.behind(figure, pd.DataFrame(curves, pd.Index(ks, name="multiplier")))
-
-
-def _node(
-    axes: Axes, place: tuple[float, float], words: str, size: float, edge: str, fill: str = "white"
-) -> None:
-    box = {"boxstyle": "round,pad=0.5", "fc": fill, "ec": edge, "lw": 2}
-    axes.text(*place, words, ha="center", va="center", size=size, bbox=box, parse_math=False)

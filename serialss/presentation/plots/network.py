@@ -3,25 +3,28 @@
 Lengths are inches at full size. The drawing, type included, shrinks to fit the axes that it gets.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from textwrap import wrap
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import FancyBboxPatch, Rectangle
+from matplotlib.figure import Figure
+from matplotlib.patches import FancyBboxPatch, Patch, Rectangle
 from matplotlib.text import Text
 
-from serialss.model import Customers, Line, Network, Policy, Stage
+from serialss.model import Customers, Line, Network, Stage
 from serialss.model.demand import Array
 from serialss.model.line import as_network
 from serialss.presentation import lettering, style
 from serialss.presentation.plots.layout import GAP, Layout, arrange
+from serialss.presentation.plots.parts import colours
 
 Rows = list[tuple[str, dict[str, Any]]]
 MOST_CARDS = 300
 _CARD, _COLUMN, _CUSTOMERS, _ROW, _PAD = 1.46, 1.96, 0.8, 0.145, 0.055
 _LETTERS, _POINTS, _LARGEST = 22, 7.6, 1.25
+_TITLE, _KEY, _TALLEST = 0.5, 0.3, 40.0
 
 
 class _Label(Text):
@@ -49,20 +52,22 @@ def option_lines(stage: Stage) -> list[str]:
     return lines
 
 
-def network_height(line: Line | Network, bars: int) -> float:
-    """The inches that the picture needs at the book's width, with so many bars on each card."""
-    _, heights, layout = _cards(line, bars)
-    top, bottom = _extent(layout, heights)
-    return (bottom - top) * style.WIDTH / _width(layout)
+def network_diagram(
+    title: str, line: Line | Network, stocks: Mapping[str, Sequence[float]], *, named: bool
+) -> Figure:
+    """The cards of `line`. Its `stocks` have the colours of their names, if `named`, or stages'."""
+    network, cards = as_network(line), _cards(line)
+    heights = _ROW * (np.array(list(map(len, cards))) + len(stocks)) + 2 * _PAD
+    layout = depths, middles, _ = arrange(network, heights)
+    reach = np.pad(heights, (0, len(middles) - len(heights))) / 2 + GAP
+    top, bottom = (middles - reach).min(), (middles + reach).max()
+    left, right = -_COLUMN * depths.max(), _CARD + _CUSTOMERS
+    width = max(right - left + GAP, style.WIDTH / _LARGEST)
+    inches = (bottom - top) * style.WIDTH / width + _TITLE + (_KEY if stocks else 0)
+    figure, axes = style.canvas(title, height=min(inches, _TALLEST))
 
-
-def draw_network(
-    axes: Axes, line: Line | Network, bars: Mapping[str, tuple[Policy, str | None]]
-) -> None:
-    """Draw `line`. `bars` gives each policy by name, with its colour, or None for the stage's."""
-    cards, heights, layout = _cards(line, len(bars))
-    depths, middles, _ = layout
-    largest = max((abs(s) for policy, _ in bars.values() for s in policy.safety_stocks), default=0)
+    shades = colours(stocks, filled=True) if named else {}
+    largest = np.abs(list(stocks.values())).max(initial=0)
     for index, (rows, height) in enumerate(zip(cards, heights, strict=True)):
         x, y = _PAD - _COLUMN * depths[index], middles[index] - height / 2 + _PAD
         shade = style.stage_colour(depths[index], depths.max() + 1)
@@ -72,40 +77,40 @@ def draw_network(
         for words, look in rows:
             _write(axes, x, y, words, **look)
             y += _ROW
-        for policy, colour in bars.values():
-            _bar(axes, x, y, policy.safety_stocks[index], largest, colour or shade)
+        for name, each in stocks.items():
+            _bar(axes, x, y, each[index], largest, shades.get(name, shade))
             y += _ROW
-    _draw_links(axes, as_network(line), layout, heights)
-    centre = (_CARD + _CUSTOMERS - _COLUMN * depths.max()) / 2
-    axes.set_xlim(centre - _width(layout) / 2, centre + _width(layout) / 2)
-    axes.set_ylim(_extent(layout, heights)[::-1])
+    _draw_links(axes, network, layout, heights)
+    if stocks:
+        _draw_key(axes, stocks, shades)
+    axes.set(xlim=((left + right - width) / 2, (left + right + width) / 2), ylim=(bottom, top))
     axes.set_aspect("equal")
     axes.axis("off")
+    return figure
 
 
-def _cards(line: Line | Network, bars: int) -> tuple[list[Rows], Array, Layout]:
-    """Each card's words and height, and where it goes."""
-    if isinstance(line, Network):
-        if len(line.stages) > MOST_CARDS:
-            raise ValueError(
-                f"a picture of {len(line.stages):,} stages could not be read, and the limit is "
-                f"{MOST_CARDS}: draw a part of the network, or show it as a table"
-            )
-        cards = [_words(s.name, s, line.customers.get(s.name or "")) for s in line.stages]
-    else:
-        named = enumerate(line.to_stages(), 1)
-        cards = [_words((s.name or "").strip() or f"stage {i}", s, None) for i, s in named]
-    heights = _ROW * (np.array(list(map(len, cards))) + bars) + 2 * _PAD
-    return cards, heights, arrange(as_network(line), heights)
+def _draw_key(axes: Axes, stocks: Mapping[str, Sequence[float]], shades: Mapping[str, str]) -> None:
+    keys = [Patch(visible=False, label="safety stock:")] if shades else []
+    keys += [Patch(color=shades.get(name, style.stage_colour(1, 3)), label=name) for name in stocks]
+    if min(map(min, stocks.values())) < 0:
+        keys.append(Patch(fc="white", ec=style.GREY, label="negative"))
+    # A key wider than the drawing would shrink it.
+    columns = len(keys) if sum(len(str(key.get_label())) + 5 for key in keys) < 105 else 3
+    look: dict[str, Any] = {"borderaxespad": 0, "handlelength": 1.2, "columnspacing": 1.2}
+    axes.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=columns, **look)
 
 
-def _width(layout: Layout) -> float:
-    return max(_COLUMN * layout.columns.max() + _CARD + _CUSTOMERS + GAP, style.WIDTH / _LARGEST)
-
-
-def _extent(layout: Layout, heights: Array) -> tuple[float, float]:
-    reach = np.append(heights, np.zeros(len(layout.middles) - len(heights))) / 2 + GAP
-    return (layout.middles - reach).min(), (layout.middles + reach).max()
+def _cards(line: Line | Network) -> list[Rows]:
+    """The words on each stage's card."""
+    if isinstance(line, Line):
+        stages = enumerate(line.to_stages(), 1)
+        return [_words((s.name or "").strip() or f"stage {i}", s, None) for i, s in stages]
+    if len(line.stages) > MOST_CARDS:
+        raise ValueError(
+            f"a picture of {len(line.stages):,} stages could not be read, and the limit is "
+            f"{MOST_CARDS}: draw a part of the network, or show it as a table"
+        )
+    return [_words(s.name, s, line.customers.get(s.name or "")) for s in line.stages]
 
 
 def _words(name: Any, stage: Stage, customers: Customers | None) -> Rows:
@@ -117,8 +122,10 @@ def _words(name: Any, stage: Stage, customers: Customers | None) -> Rows:
     notes += option_lines(stage)
     if customers:
         notes.append(f"demand {customers.demand.mean:,.6g} ± {customers.demand.sd:,.4g}")
-        notes += [f"delivery time {customers.delivery_time}"] * bool(customers.delivery_time)
-        notes += ["lost sales"] * customers.lost_sales
+        if customers.delivery_time:
+            notes.append(f"delivery time {customers.delivery_time}")
+        if customers.lost_sales:
+            notes.append("lost sales")
     return [
         *((part, {"weight": "bold"}) for part in wrap(name, letters, max_lines=3, placeholder="…")),
         *((part, {}) for part in wrap(numbers, _LETTERS + 2)),
@@ -155,9 +162,9 @@ def _bar(axes: Axes, x: float, y: float, stock: float, largest: float, colour: s
     length = 0.54 * _CARD * abs(stock) / (largest or 1)
     look: dict[str, Any] = {"fc": colour if stock > 0 else "white", "ec": colour, "lw": 0.8}
     axes.add_patch(Rectangle((x, y - 0.36 * _ROW), length, 0.62 * _ROW, **look))
-    decimals = 0 if largest >= 50 or not stock else 1 if largest >= 1 else 2
-    ink = style.INK if stock else style.GREY
-    _write(axes, x + length + 0.04, y, style.signed(f"{stock:,.{decimals}f}"), color=ink)
+    decimals = sum(largest < size for size in (1, 50))  # Small stocks need more of them.
+    words = style.signed(f"{stock:,.{decimals}f}") if stock else "0"
+    _write(axes, x + length + 0.04, y, words, color=style.INK if stock else style.GREY)
 
 
 def _write(axes: Axes, x: float, y: float, words: str, **look: Any) -> None:

@@ -8,6 +8,7 @@ from matplotlib.ticker import MaxNLocator
 from serialss.methods.fractiles import chance_above, level_exceeded
 from serialss.model import Line, Policy
 from serialss.presentation import numbers, style
+from serialss.presentation.plots.parts import caption
 
 
 @style.styled
@@ -25,10 +26,7 @@ def drawdown(title: str, line: Line, policy: Policy) -> Figure:
         left, short = allowance - periods * demand.mean, chance_above(demand, periods, allowance)
         axes.plot(number, left, "o", color="white", mec=style.INK)
         rows.append((number, left, low, high, short))
-        words = f"short\n{short:.1%}"
-        axes.annotate(
-            words, (number, high), (0, 4), textcoords="offset points", ha="center", size=9
-        )
+        caption(axes, (number, high), f"short\n{short:.1%}", 4, size=9)
     axes.axhline(0, color=style.GREY, lw=0.8)
     axes.margins(x=0.12, y=0.2)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -50,9 +48,8 @@ def stock_over_time(title: str, run: pd.DataFrame) -> Figure:
         axes.set_ylabel(f"stage {index + 1}\n(units)")
         axes.margins(x=0)
     finished, short = rows[-1, 0], np.flatnonzero(run.short > 0)
-    finished.stairs(-run.backlog, edges, fill=True, color=style.SHORTAGE)
-    finished.plot(
-        short + 0.5, -run.backlog.iloc[short], "v", color=style.SHORTAGE, ms=6, clip_on=False
-    )
+    net = -run.backlog.to_numpy()
+    finished.stairs(net, edges, fill=True, color=style.SHORTAGE)
+    finished.plot(short + 0.5, net[short], "v", color=style.SHORTAGE, ms=6, clip_on=False)
     finished.set_xlabel("period (stock at its end; a red mark is a shortage)")
-    return figure
+    return numbers.behind(figure, run)

@@ -13,10 +13,12 @@ from serialss.methods.solving import evaluate
 from serialss.model import Line, Policy
 from serialss.model.demand import Array
 from serialss.presentation import numbers, style
-from serialss.presentation.plots.charts import colours
+from serialss.presentation.plots.parts import colours, panels, with_key
 
 Points = Mapping[int, Sequence[Sequence[float]]]
 Marks = Mapping[str, Mapping[int, Sequence[float]]]
+_SEARCH_MARKS = {"algorithm": "^", "published search": "X"}
+_EXCESSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5)
 
 
 @style.styled
@@ -29,8 +31,8 @@ def sampling_ranges(
 
     Columns are (problem, name). A range that misses the published figure is crossed.
     """
-    figure, row = style.canvas(title, 1, len(readings), height=4.5, sharex=True, sharey=True)
-    legend, ranges = {}, []
+    figure, row = panels(title, readings, height=4.5, sharex=True, sharey=True)
+    ranges = []
     for axes, (heading, ratios) in zip(row, readings.items(), strict=True):
         palette = colours(ratios.columns.unique(1))
         for (problem, name), sample in ratios.items():
@@ -38,20 +40,16 @@ def sampling_ranges(
             low, lower, upper, high = sample.quantile([0.025, 0.25, 0.75, 0.975]) - 1
             ranges.append((heading, problem, name, low, lower, upper, high))
             axes.hlines(y, low, high, colour, lw=1.2)
-            legend[name] = axes.hlines(y, lower, upper, colour, lw=6)
+            axes.hlines(y, lower, upper, colour, lw=6, label=name)
             if not low <= 0 <= high:
                 axes.plot(0, y, "x", color=style.SHORTAGE, ms=7, mew=2, zorder=3)
         axes.axvline(0, color=style.INK, lw=1)
-        axes.set_title(heading, loc="left")
         axes.set_xlabel(label)
         axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     row[0].set(ylabel="problem", ylim=(5.6, 0.4))
     note = "bar: middle half of the reruns; line: 95%; red cross: the published figure is outside"
-    figure.legend(
-        legend.values(), legend, loc="outside lower center", ncols=3, title=note, title_fontsize=8.5
-    )
     columns = ["reading", "problem", "policy", "2.5%", "25%", "75%", "97.5%"]
-    return numbers.behind(figure, pd.DataFrame(ranges, columns=columns))
+    return numbers.behind(with_key(figure, note), pd.DataFrame(ranges, columns=columns))
 
 
 def search_ends(title: str, ends: Points, marks: Marks) -> Figure:
@@ -63,34 +61,23 @@ def search_ends(title: str, ends: Points, marks: Marks) -> Figure:
 def searches_by_reading(title: str, readings: Mapping[str, Points], marks: Marks) -> Figure:
     """`search_ends`, with a row for each reading."""
     shape = len(readings), max(map(len, readings.values()))
-    height = 2.2 + 1.4 * len(readings)
-    figure, rows = style.canvas(
-        title, *shape, height=height, sharex=True, sharey=True, squeeze=False
-    )
-    looks = {
-        "algorithm": ("^", style.POLICY["algorithm"]),
-        "published search": ("X", style.INK),
-        "long search": ("*", style.INK),
-    }
+    options = {"sharex": True, "sharey": True, "squeeze": False}
+    figure, rows = style.canvas(title, *shape, height=2.2 + 1.4 * len(readings), **options)
+    dots = [(name, p, *point[:2]) for name, each in marks.items() for p, point in each.items()]
     for row, (reading, ends) in zip(rows, readings.items(), strict=True):
         for axes, (problem, points) in zip(row, ends.items(), strict=True):
+            dots += [(reading, problem, *point[:2]) for point in points]
             places, counts = np.unique(np.round(points, 6)[:, :2], axis=0, return_counts=True)
             sizes = 500 * counts / len(points)
             axes.scatter(*places.T, sizes, style.POLICY["grid search"], label="our searches")
             for name, by_problem in marks.items():
-                marker, colour = looks[name]
+                marker, colour = _SEARCH_MARKS.get(name, "*"), style.POLICY.get(name, style.INK)
                 axes.plot(*by_problem[problem][:2], marker, color=colour, ms=8, label=name)
             axes.set(title=f"problem {problem}" if row[0] is rows[0, 0] else "", xlabel="$k_1$")
             axes.margins(0.1)
             axes.label_outer()
         row[0].set_ylabel(f"{reading}\n$k_2$".strip())
-    figure.legend(*rows[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
-    dots = [
-        (name, problem, *point[:2])
-        for name, ends in readings.items()
-        for problem, points in ends.items()
-        for point in points
-    ] + [(name, p, *point[:2]) for name, each in marks.items() for p, point in each.items()]
+    with_key(figure)
     return numbers.behind(figure, pd.DataFrame(dots, columns=["series", "problem", "k1", "k2"]))
 
 
@@ -106,17 +93,22 @@ def cost_contours(title: str, line: Line, policies: Mapping[str, Policy]) -> Fig
     excess = cost_surface(line, best, first, second) / evaluate(line, best).cost - 1
     shade_excess(axes, first, second, excess)
     for name, policy in policies.items():
-        look = {"color": style.POLICY[name], "ms": 11, "mec": style.INK, "label": name}
-        axes.plot(*policy.multipliers[:2], style.MARKER[name], **look)
+        mark_policy(axes, name, *policy.multipliers[:2])
     axes.set(xlabel="$k_1$, finished goods", ylabel="$k_2$, components")
-    figure.legend(loc="outside lower center", ncols=len(policies))
     grid = pd.MultiIndex.from_product([second, first], names=["k2", "k1"])
-    return numbers.behind(figure, pd.DataFrame({"excess cost": excess.ravel()}, grid))
+    return numbers.behind(with_key(figure), pd.DataFrame({"excess cost": excess.ravel()}, grid))
 
 
-def shade_excess(axes: Axes, first: Array, second: Array, excess: Array) -> None:
+def mark_policy(axes: Axes, name: str, x: float, y: float) -> None:
+    """A policy's own marker, on a map of the cost."""
+    marker, colour = style.MARKER.get(name, "P"), style.POLICY.get(name, style.GREY)
+    axes.plot(x, y, marker, color=colour, ms=11, mec=style.INK, label=name)
+
+
+def shade_excess(
+    axes: Axes, first: Array, second: Array, excess: Array, levels: Sequence[float] = _EXCESSES
+) -> None:
     """Shade and label contours of a cost's `excess` over the best, as a share."""
-    levels = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5]
     shades = style.HEAT(np.linspace(0, 0.62, len(levels) + 1))
     axes.contourf(first, second, excess, [-2, *levels, 1e300], colors=shades)
     contours = axes.contour(first, second, excess, levels, colors=style.GREY, linewidths=0.6)

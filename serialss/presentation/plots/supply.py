@@ -5,50 +5,40 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
 
 from serialss.model import Policy
-from serialss.presentation import style
+from serialss.presentation import numbers, style
+from serialss.presentation.plots.parts import panels, with_key
+from serialss.presentation.plots.study import mark_policy, shade_excess
 
 
 @style.styled
 def shifts(title: str, label: str, table: pd.DataFrame) -> Figure:
     """Labelled bars, with a row for each case and a panel for each stage, in process order."""
-    count = table.shape[1]
-    figure, panels = style.canvas(
-        title, 1, count, height=1.3 + 0.34 * len(table), sharex=True, sharey=True, squeeze=False
-    )
-    for index, axes in enumerate(panels[0, ::-1]):
+    count, height = table.shape[1], 1.3 + 0.34 * len(table)
+    figure, row = panels(title, table.columns[::-1], height=height, sharex=True, sharey=True)
+    for index, axes in enumerate(reversed(row)):
         values = table.iloc[:, index]
         bars = axes.barh(table.index, values, 0.65, color=style.stage_colour(index, count))
         axes.bar_label(bars, [style.signed(f"{v:.0f}") for v in values], size=8.5, padding=2)
         axes.axvline(0, color=style.GREY, lw=0.8)
-        axes.set_title(table.columns[index], loc="left")
         axes.tick_params(axis="y", length=0)
         axes.spines["left"].set_visible(False)
         axes.margins(x=0.2)
-    panels[0, 0].invert_yaxis()
+    row[0].invert_yaxis()
     figure.supxlabel(label, size=10)
-    return figure
+    return numbers.behind(figure, table)
 
 
 @style.styled
 def stock_surface(title: str, excess: pd.DataFrame, policies: Mapping[str, Policy]) -> Figure:
     """A cost's `excess` over the best, as a share, with SS_2 in rows and SS_3 in columns."""
     figure, axes = style.canvas(title, height=4.2)
-    levels = [0.01, 0.05, 0.1, 0.2, 0.4]
-    shades = style.HEAT(np.linspace(0, 0.62, len(levels) + 1))
-    grid = excess.columns, excess.index, excess
-    axes.contourf(*grid, [-2, *levels, 1e300], colors=shades)
-    contours = axes.contour(*grid, levels, colors=style.GREY, linewidths=0.6)
-    axes.clabel(contours, fmt="+{:.0%}".format, fontsize=8, colors=style.INK)
+    shade_excess(axes, excess.columns, excess.index, excess, (0.01, 0.05, 0.1, 0.2, 0.4))
     for name, policy in policies.items():
-        look = {"color": style.POLICY.get(name, style.GREY), "ms": 10, "mec": style.INK}
-        second, third = policy.safety_stocks[1:3]
-        axes.plot(third, second, style.MARKER.get(name, "P"), label=name, **look)
+        mark_policy(axes, name, policy.safety_stocks[2], policy.safety_stocks[1])
     axes.set(xlabel=excess.columns.name, ylabel=excess.index.name)
-    figure.legend(loc="outside lower center", ncols=len(policies))
-    return figure
+    return numbers.behind(with_key(figure), excess)
 
 
 @style.styled
@@ -69,10 +59,10 @@ def evidence(title: str, label: str, effects: pd.DataFrame, threshold: float) ->
     ticks = (-50, -20, -10, -5, 0, threshold, 5, 10, 20, 50, 100)
     axes.set_xticks([tick for tick in ticks if low <= tick <= high])
     axes.set_xticks([], minor=True)
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: style.signed(f"{x:g}")))
+    axes.xaxis.set_major_formatter(lambda x, _: style.signed(f"{x:g}"))
     axes.set_yticks(range(effects.shape[1]), effects.columns)
     axes.set_yticks(np.arange(effects.shape[1] - 1) + 0.5, minor=True)
     axes.tick_params(axis="y", which="both", length=0)
     axes.grid(axis="y", which="minor")
     axes.set(xlabel=label, ylim=(effects.shape[1] - 0.5, -0.5))
-    return figure
+    return numbers.behind(figure, effects)

@@ -15,16 +15,15 @@ from nbformat import NotebookNode
 from tqdm import tqdm
 
 from serialss.files import check_writable, write_all
-from serialss.presentation.parameters import check_together, written
-from serialss.presentation.report import execution, pages, parameters, records
+from serialss.presentation.parameters import check_together, named, parsed, written
+from serialss.presentation.report import execution, pages, records
 from serialss.presentation.report.execution import NotebookFailed, Run
-from serialss.presentation.scorecard import MIME_TYPE
 from serialss.progress import now_and_then
 from serialss.runtime import FORMATS_VARIABLE, collection
 
 TITLE = "Safety stock in serial production lines"
 _LIBRARIES = ("serialss", "numpy", "scipy", "pandas", "matplotlib", "seaborn", "papermill")
-SLOWEST = ("07", "11", "05", "14", "13", "12", "10", "08", "09", "04")
+SLOWEST = ("07", "11", "05", "09", "14", "12", "13", "10", "08", "04")
 """Chapters by the time that they take. They start first, so that no core ends up idle for long."""
 MOST_KERNELS = 4
 
@@ -41,8 +40,8 @@ def reproduce(
     `given` sets parameters from their texts. Returns the findings.
     """
     saved = chosen(chapters)
-    defaults = {n: v for each in saved.values() for n, v in parameters.declared(each).items()}
-    values = parameters.parsed(given or {}, defaults)
+    defaults = {n: v for each in saved.values() for n, v in records.declared(each).items()}
+    values = parsed(given or {}, defaults)
     check_together(values)
 
     def files(notebooks: Mapping[Any, NotebookNode]) -> dict[Path, bytes]:
@@ -58,9 +57,10 @@ def reproduce(
     notebooks = run_all(list(saved), values, formats)
     contents = files(notebooks)
     checks: dict[str, list[dict[str, str]]] = {}
-    for output, _ in (pair for each in notebooks.values() for pair in records.outputs(each)):
-        for check in output.get("data", {}).get(MIME_TYPE, {}).get("checks", ()):
-            checks.setdefault(check["source"], []).append(check)
+    for notebook in notebooks.values():
+        for card in records.recorded(notebook, "checks"):
+            for source, rows in card.items():
+                checks.setdefault(source, []).extend(rows)
     rendered = [pages.chapter(n, nb, others=notebooks, files=True) for n, nb in notebooks.items()]
     html = pages.page(
         "report.html",
@@ -69,7 +69,7 @@ def reproduce(
         partial=bool(chapters),
         checks=checks,
         parameters={name: written(value) for name, value in sorted((defaults | values).items())},
-        changed=[n for n, v in values.items() if not parameters.named(n, defaults).is_default(v)],
+        changed=[n for n, v in values.items() if not named(n, defaults).is_default(v)],
         versions=versions(),
     )
     write_all({out / "report.html": html.encode()} | contents)
@@ -98,13 +98,13 @@ def run_all(
     paths: Sequence[Path], values: Mapping[str, Any], formats: Sequence[str] = ()
 ) -> dict[str, NotebookNode]:
     """Execute each notebook with those of `values` that it takes. One failure stops them all."""
-    taken = {path: parameters.declared(execution.read(path)) for path in paths}
+    taken = {path: records.declared(execution.read(path)) for path in paths}
     runs = [Run(p, {n: v for n, v in values.items() if n in taken[p]}, p.stem) for p in paths]
     notebooks = {}
     with closing(side_by_side(runs, formats)) as finished:
         for run, outcome in finished:
             if isinstance(outcome, NotebookFailed):
-                raise execution.kept(outcome, run.path.name) from outcome.__cause__
+                raise outcome
             notebooks[run.path] = outcome
     return {path.stem: notebooks[path] for path in paths}
 

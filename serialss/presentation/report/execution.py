@@ -26,6 +26,7 @@ START_TIMEOUT, STARTS = 60, 3
 """Seconds for a kernel to start, and how many times to try."""
 OUTPUT_TIMEOUT = 120
 """Seconds for a finished cell's output to arrive. The default, 4, fails on a busy machine."""
+COPY = "\nThe notebook, as far as it ran, is "
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
 
 # Without a handler, what papermill logs of a failure would be printed beside our own sentence.
@@ -33,14 +34,7 @@ logging.getLogger("papermill").addHandler(logging.NullHandler())
 
 
 class NotebookFailed(RuntimeError):
-    """A notebook raised an error, failed a check or timed out.
-
-    `notebook` holds its outputs up to there, if its kernel started.
-    """
-
-    def __init__(self, message: str, notebook: NotebookNode | None = None) -> None:
-        super().__init__(message)
-        self.notebook = notebook
+    """A notebook raised an error, failed a check or timed out."""
 
 
 def read(path: Path) -> NotebookNode:
@@ -64,7 +58,7 @@ def execute(path: Path, parameters: Mapping[str, Any], *, folder: Path) -> Noteb
     """Run the notebook at `path` in a fresh kernel whose working folder is `folder`."""
     ((_, outcome, _),) = execute_all([Run(path, parameters, folder=folder)])
     if isinstance(outcome, NotebookFailed):
-        raise kept(outcome, path.name) from outcome.__cause__
+        raise outcome
     return outcome
 
 
@@ -81,10 +75,7 @@ def execute_all(
 
     def timed(run: Run) -> tuple[Run, NotebookNode | NotebookFailed, float]:
         began = perf_counter()
-        try:
-            return run, _with_a_kernel(run, stop, settings or {}), perf_counter() - began
-        except NotebookFailed as error:
-            return run, error, perf_counter() - began
+        return run, _outcome(run, stop, settings or {}), perf_counter() - began
 
     pool = ThreadPoolExecutor(at_once)
     try:
@@ -98,50 +89,39 @@ def execute_all(
         pool.shutdown(cancel_futures=True)
 
 
-class _DidNotStart(Exception):
-    """No cell has run, so it is safe to try again."""
-
-
-def _with_a_kernel(run: Run, stop: Event, settings: Mapping[str, Any]) -> NotebookNode:
-    cause, source, name = "the run was stopped", read(run.path), run.path.name
+def _outcome(run: Run, stop: Event, settings: Mapping[str, Any]) -> NotebookNode | NotebookFailed:
+    """The executed notebook, or why it failed. Until a cell has run, it is safe to try again."""
+    name, source, cause = run.path.name, read(run.path), "the run was stopped"
+    started: list[NotebookNode] = []
+    bar = {"desc": run.label, "leave": False, "disable": None}
     for tries in range(STARTS):
         if stop.wait(tries / 2):
             break
         # The last try is by TCP, in case this disk cannot hold a socket.
         with batch_kernel(stop, settings, ports=tries == STARTS - 1) as kernel:
             try:
-                return _attempt(run, source, kernel)
-            except _DidNotStart as error:
+                notebook = papermill.execute_notebook(
+                    source,
+                    None,
+                    parameters=dict(run.parameters),
+                    kernel_name="python3",
+                    km=kernel,
+                    progress_bar=bar if run.label else False,
+                    request_save_on_cell_execute=False,
+                    start_timeout=START_TIMEOUT,
+                    execution_timeout=CELL_TIMEOUT,
+                    iopub_timeout=OUTPUT_TIMEOUT,
+                    on_notebook_start=lambda notebook: started.append(notebook),
+                    resources={"metadata": {"path": str(run.folder)}},
+                    record_timing=False,
+                )
+                return _cleaned(notebook)
+            except Exception as error:
+                if started:
+                    copy = "" if stop.is_set() else _keep(started[0], name)
+                    return NotebookFailed(f"{name} {_cause(error, kernel)}{copy}")
                 cause = kernel.last_words() or str(error)
-    raise NotebookFailed(f"{name} did not run: no kernel started in {STARTS} tries ({cause})")
-
-
-def _attempt(run: Run, source: NotebookNode, kernel: BatchKernelManager) -> NotebookNode:
-    started: list[NotebookNode] = []
-    bar = {"desc": run.label, "leave": False, "disable": None}
-    try:
-        notebook = papermill.execute_notebook(
-            source,
-            None,
-            parameters=dict(run.parameters),
-            kernel_name="python3",
-            km=kernel,
-            progress_bar=bar if run.label else False,
-            request_save_on_cell_execute=False,
-            start_timeout=START_TIMEOUT,
-            execution_timeout=CELL_TIMEOUT,
-            iopub_timeout=OUTPUT_TIMEOUT,
-            on_notebook_start=lambda notebook: started.append(notebook),
-            resources={"metadata": {"path": str(run.folder)}},
-            record_timing=False,
-        )
-    except Exception as error:
-        if not started:
-            raise _DidNotStart(str(error)) from error
-        if not isinstance(error, papermill.PapermillExecutionError | TimeoutError | RuntimeError):
-            raise
-        raise NotebookFailed(f"{run.path.name} {_cause(error, kernel)}", started[0]) from error
-    return _cleaned(notebook)
+    return NotebookFailed(f"{name} did not run: no kernel started in {STARTS} tries ({cause})")
 
 
 def _cause(error: Exception, kernel: BatchKernelManager) -> str:
@@ -158,16 +138,14 @@ def _cause(error: Exception, kernel: BatchKernelManager) -> str:
     return f"did not finish: {error}"
 
 
-def kept(error: NotebookFailed, name: str) -> NotebookFailed:
-    """Save the failed notebook apart from the user's files, and say where."""
-    if error.notebook is None:
-        return error
+def _keep(notebook: NotebookNode, name: str) -> str:
+    """Save a failed notebook apart from the user's files, and give a line that says where."""
     try:
         path = Path(mkdtemp(prefix="serialss-failed-"), name)
-        path.write_text(nbformat.writes(_cleaned(error.notebook)), encoding="utf-8")
+        path.write_text(nbformat.writes(_cleaned(notebook)), encoding="utf-8")
     except OSError:
-        return error
-    return NotebookFailed(f"{error}\nThe notebook, as far as it ran, is {path}", error.notebook)
+        return ""
+    return f"{COPY}{path}"
 
 
 def _cleaned(notebook: NotebookNode) -> NotebookNode:

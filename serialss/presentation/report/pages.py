@@ -76,10 +76,9 @@ def chapter(
             if not cell.outputs and alike and _tagged(following, "method") == taught:
                 continue  # A run of cells that show nothing shares one fold.
             if code:
-                source, state = _highlighted("\n\n".join(sources)), " open" if taught else ""
-                parts.append(
-                    f'<details class="code"{state}><summary>code</summary>{source}</details>'
-                )
+                fold = '<details class="code" open>' if taught else '<details class="code">'
+                source = _highlighted("\n\n".join(sources))
+                parts.append(f"{fold}<summary>code</summary>{source}</details>")
             sources = []
             for output in cell.outputs:
                 html, record = _output(output, markdown), output.get("metadata", {}).get(KEY, {})
@@ -116,9 +115,8 @@ def _output(output: NotebookNode, markdown: MarkdownWithMath) -> str:
         source = f"data:image/png;base64,{''.join(data['image/png'].split())}"
         image = f'<img src="{source}" alt="{escape(data.get("text/plain", ""))}">'
         # On a small screen, a tap ticks the hidden box, and the style sheet enlarges the image.
-        return (
-            f'<figure><label><input type="checkbox" aria-label="Enlarge">{image}</label></figure>'
-        )
+        tick = '<input type="checkbox" aria-label="Enlarge">'
+        return f"<figure><label>{tick}{image}</label></figure>"
     if "text/markdown" in data:
         return markdown.render(data["text/markdown"])
     if "text/html" in data:

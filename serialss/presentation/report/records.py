@@ -1,5 +1,6 @@
-"""What executed notebooks recorded in their outputs: figures, numbers, findings and results."""
+"""What a notebook holds: its parameters, and the figures, numbers and findings of its run."""
 
+import ast
 from base64 import b64decode
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -8,6 +9,17 @@ from typing import Any
 from nbformat import NotebookNode
 
 from serialss.presentation.claims import KEY
+
+
+def declared(notebook: NotebookNode) -> dict[str, Any]:
+    """The names and defaults in the notebook's parameters cell, which holds literals only."""
+    cells = [cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", ())]
+    return {
+        ast.unparse(statement.targets[0]): ast.literal_eval(statement.value)
+        for cell in cells
+        for statement in ast.parse(cell.source).body
+        if isinstance(statement, ast.Assign)
+    }
 
 
 def outputs(notebook: NotebookNode) -> Iterator[tuple[NotebookNode, dict[str, Any]]]:
@@ -33,16 +45,14 @@ def figures(
     notebooks: Iterable[NotebookNode], folder: Path, formats: Sequence[str] = ()
 ) -> dict[Path, bytes]:
     """The figures that were shown with `book.show`, by their paths in `folder`."""
-    return {
-        folder / f"{record['figure']}.{kind}": b64decode(content)
-        for notebook in notebooks
-        for output, record in outputs(notebook)
-        if "figure" in record
-        for kind, content in [
-            ("png", output.data["image/png"]),
-            *((kind, record.get(kind, "")) for kind in formats),
-        ]
-    }
+    files = {}
+    for notebook in notebooks:
+        for output, record in outputs(notebook):
+            if "figure" in record:
+                images = record | {"png": output.data["image/png"]}
+                for kind in ("png", *formats):
+                    files[folder / f"{record['figure']}.{kind}"] = b64decode(images.get(kind, ""))
+    return files
 
 
 def numbers(notebooks: Iterable[NotebookNode], folder: Path) -> dict[Path, bytes]:

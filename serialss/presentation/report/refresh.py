@@ -14,6 +14,8 @@ from serialss.presentation.report.execution import NotebookFailed
 from serialss.presentation.report.records import figures, outputs
 from serialss.runtime import collection
 
+_BLANKS = {"csv": "", "results": {}}
+
 
 def refresh(prefixes: Sequence[str] = ()) -> None:
     """Rerun the notebooks whose names start with one of `prefixes`."""
@@ -22,13 +24,13 @@ def refresh(prefixes: Sequence[str] = ()) -> None:
     if not paths:
         raise FileNotFoundError(f"no notebook's name starts with {' or '.join(prefixes)}")
     notebooks = run_all(paths, {})
-    for _, record in (pair for notebook in notebooks.values() for pair in outputs(notebook)):
-        # Last digits differ between processors, and would make every rerun a change.
-        record.update({key: type(record[key])() for key in ("csv", "results") if key in record})
-    saved = {
-        folder / f"{n}.ipynb": f"{nbformat.writes(nb)}\n".encode() for n, nb in notebooks.items()
-    }
-    write_all(saved | figures(notebooks.values(), collection() / "figures"))
+    files = figures(notebooks.values(), collection() / "figures")
+    for name, notebook in notebooks.items():
+        for _, record in outputs(notebook):
+            # Last digits differ between processors, and would make every rerun a change.
+            record.update({key: _BLANKS[key] for key in _BLANKS if key in record})
+        files[folder / f"{name}.ipynb"] = f"{nbformat.writes(notebook)}\n".encode()
+    write_all(files)
 
 
 if __name__ == "__main__":

@@ -15,9 +15,9 @@ from matplotlib.figure import Figure
 
 from serialss.files import check_writable, write_all
 from serialss.presentation import style
-from serialss.presentation.parameters import check_together, written
-from serialss.presentation.report import build, execution, pages, parameters, records
-from serialss.presentation.report.execution import NotebookFailed, Run
+from serialss.presentation.parameters import check_together, parsed, several, written
+from serialss.presentation.report import build, pages, records
+from serialss.presentation.report.execution import COPY, NotebookFailed, Run
 
 _MOST_KEYS = 12
 
@@ -34,17 +34,18 @@ def sweep(
 
     A chapter runs once for each combination of those `swept` parameters that it takes.
     """
-    taken = {path: parameters.declared(nb) for path, nb in build.chosen(chapters).items()}
+    taken = {path: records.declared(nb) for path, nb in build.chosen(chapters).items()}
     defaults = {name: value for names in taken.values() for name, value in names.items()}
-    grid = {name: parameters.several(name, text, defaults) for name, text in swept.items()}
-    fixed = parameters.parsed(given, defaults)
+    grid = {name: several(name, text, defaults) for name, text in swept.items()}
+    fixed = parsed(given, defaults)
     axes = {path: [name for name in grid if name in taken[path]] for path in taken}
     if chapters and (idle := [path.stem for path in axes if not axes[path]]):
         raise ValueError(f"{idle[0]} has no parameter {' or '.join(grid)}: leave it out")
+    axes = {path: names for path, names in axes.items() if names}
     runs = []
     for path, names in axes.items():
         own = {name: value for name, value in fixed.items() if name in taken[path]}
-        for values in product(*(grid[name] for name in names)) if names else ():
+        for values in product(*(grid[name] for name in names)):
             point = dict(zip(names, values, strict=True))
             where = ", ".join(f"{name} = {written(value)}" for name, value in point.items())
             runs.append(Run(path, point | own, f"{path.stem} with {where}"))
@@ -55,7 +56,7 @@ def sweep(
     results = [name for name in table if name not in ("chapter", *defaults, "findings", "error")]
     table = table.reindex(columns=["chapter", *grid, *fixed, *results, "findings", "error"])
     files, sections = {out / "sweep.csv": table.to_csv(index=False).encode()}, []
-    for path, names in ((path, names) for path, names in axes.items() if names):
+    for path, names in axes.items():
         rows = table[table.chapter == path.stem].drop(columns="chapter").dropna(axis=1, how="all")
         title, image = f"{path.stem}: each named result against {names[0]}", b""
         if own_results := [name for name in results if name in rows]:
@@ -90,11 +91,11 @@ def _gather(runs: Sequence[Run]) -> tuple[pd.DataFrame, list[str]]:
     with closing(build.side_by_side(sound)) as finished:
         for run, outcome in finished:
             if isinstance(outcome, NotebookFailed):
-                rows[run.label]["error"] = str(outcome)
-                failures.append(f"{run.label}: {execution.kept(outcome, run.path.name)}")
+                rows[run.label]["error"] = str(outcome).partition(COPY)[0]
+                failures.append(f"{run.label}: {outcome}")
                 continue
-            for named in records.recorded(outcome, "results"):
-                rows[run.label] |= {name: float(text) for name, text in named.items()}
+            for results in records.recorded(outcome, "results"):
+                rows[run.label] |= {name: float(text) for name, text in results.items()}
             rows[run.label]["findings"] = "; ".join(records.recorded(outcome, "finding")) or None
     return pd.DataFrame(rows.values()), failures
 
