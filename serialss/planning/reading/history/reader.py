@@ -2,22 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, TypeAlias
 
-import numpy as np
-
-from ..messages import Changed, Choice, InputError, as_list, quote
+from ..messages import Changed, InputError, as_list
 from ..recipe import Recipe
-from ..tables import Purpose, Source, Table, keep_where, open_table, stack
-from ..values.cells import text
+from ..tables import Purpose, Source, Table, open_table, stack
 from ..values.numbers import is_number
 from ..values.words import words
 from .applying import apply
-from .applying.layout import amended, find_layout
-from .applying.reports import tidy_report
+from .applying.roles import amended, find_layout
 from .guessing import Guess, guess
-from .guessing.subtotals import labelled_totals, says_total
+from .guessing.reports import refuse_new_totals
 from .recipe import HistoryRecipe
 from .records import History
 from .vocabulary import HEADERS, hint, meaning
@@ -99,33 +94,28 @@ def read_history(
         given.given.pop("forecast", None)
     tables = open_history(path, given)
     table = stack(tables, HEADERS)
-    found, beside, paths = _settled(table, given), [], list[Path]()
+    found, beside, sections = _settled(table, given), [], {}
     for number, source in enumerate(sources, 1):
         section = dict(given.forecast_files.get(str(number), {}))
         section.pop("path", None)
-        its = HistoryRecipe.of(replace(saved, history=section))
-        its = its.with_options(
+        its = HistoryRecipe.of(replace(saved, history=section)).with_options(
             forecast_column=forecast_column, date_order=date_order, decimal=decimal
         )
         (other,) = open_history(source, its, sheets=("forecast",))
-        beside.append((other, _settled(other, its, only_forecasts=True).recipe))
-        paths += filter(None, [other.path])
-    found.recipe.forecast_files = {
-        str(number): {"path": other.path and str(other.path), **its.to_dict()}
-        for number, (other, its) in enumerate(beside, 1)
-    }
-    history = apply(table, found.recipe, *beside)
-    why = found.evidence
-    columns = [
-        it._replace(evidence=why.get(c, it.evidence)) for c, it in enumerate(history.columns)
-    ]
+        its = _settled(other, its, only_forecasts=True).recipe
+        beside.append((other, its))
+        sections[str(number)] = {"path": other.path and str(other.path), **its.to_dict()}
+    history = apply(table, replace(found.recipe, forecast_files=sections), *beside)
     return replace(
         history,
         notes=tuple(dict.fromkeys([*history.notes[:2], *found.notes, *history.notes[2:]])),
-        columns=tuple(columns),
+        columns=tuple(
+            column._replace(evidence=found.evidence.get(index, column.evidence))
+            for index, column in enumerate(history.columns)
+        ),
         path=table.path,
         paths=tuple(it.path for it in tables if it.path),
-        forecast_paths=tuple(paths),
+        forecast_paths=tuple(it.path for it, _ in beside if it.path),
     )
 
 
@@ -154,24 +144,8 @@ def _settled(table: Table, recipe: HistoryRecipe, *, only_forecasts: bool = Fals
             raise question
         return found
     recipe = amended(table, recipe)
-    _refuse_new_totals(table.copy(), recipe)
+    refuse_new_totals(find_layout(table, recipe))
     return Guess(recipe, [], [], {})
-
-
-def _refuse_new_totals(table: Table, recipe: HistoryRecipe) -> None:
-    """A kind of total that the recipe has not seen would count everything twice."""
-    layout = find_layout(table, recipe)
-    if not len(totals := table.rows[labelled_totals(table, layout, recipe.where, [])]):
-        return
-    tidy_report(table, layout, recipe)
-    keep_where(table, recipe.where, "--where", recipe.asked)
-    for row in np.flatnonzero(np.isin(table.rows, totals)).tolist():
-        cells = zip(table.keys(), map(text, table.cells[row]), strict=True)
-        name, label = next((name, cell) for name, cell in cells if says_total(cell))
-        raise Changed.asking(
-            f"{table.at(row)}: {quote(label)} looks like a total, and is not among the recipe's",
-            [Choice("--where", f"{name}!={label}", ("it is left out",))],
-        )
 
 
 def _is_line(table: Table) -> bool:

@@ -1,7 +1,7 @@
 """The history's section of a recipe: each decision that reading it takes, declared once."""
 
 from collections import Counter
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..messages import InputError, RecipeError, as_list, check_choice, quote
@@ -12,11 +12,9 @@ from .vocabulary import PARTS
 
 PERIODS = PARTS[::-1]
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-ROLES = (
-    *("date", *PARTS, "product", "quantity", "forecast", "cutoff", "stock", "stock-out"),
-    *("successor", "predecessor", "unit", "void", "promotion", "ignored"),
-)
-ROW_TYPES = ("sale", "return", "open", "forecast", "left out")
+SINGLE_ROLES = ("date", *PARTS, "quantity", "forecast", "cutoff", "successor", "predecessor")
+_ROLES = (*SINGLE_ROLES, "product", "stock", "stock-out", "unit", "void", "promotion", "ignored")
+_ROW_TYPES = ("sale", "return", "open", "forecast", "left out")
 _CHOICES = {
     "layout": ("column", "long", "products-across", "periods-across"),
     "decimal": MARKS,
@@ -29,6 +27,7 @@ _CHOICES = {
     "blocks": ("titles", "years"),
 }
 _CONDITIONS = ("where", "returns", "unknown", "replaced")
+_NAMES = (*_CONDITIONS, "closed", "fill_down", "first_line")  # One name stands for a list of it.
 _UNSAVED = ("given", "asked")
 
 
@@ -76,43 +75,51 @@ class HistoryRecipe:
         """The section of a recipe, checked, since a person may have edited it."""
         blank = {key: value for key, value in vars(cls()).items() if key not in _UNSAVED}
         types: dict[str, Any] = {k: str if v is None else type(v) for k, v in blank.items()}
-        lists = [key for key in types if types[key] is list and key != "totals"]
-        types |= dict.fromkeys(lists, (list, str)) | {"sheet": (str, int)}
+        types |= dict.fromkeys(_NAMES, (list, str)) | {"sheet": (str, int)}
         found = recipe.checked("history", types)
-        found |= {key: list(map(str, as_list(found.get(key)))) for key in lists}
-        own, where = cls(**found), f"{recipe.source}, [history]"
-        check_keys(own.columns, dict.fromkeys(ROLES, (list, str)), f"{where} columns")
-        own.columns = {role: list(map(str, as_list(it))) for role, it in own.columns.items()}
+        lists: dict[str, Any] = {key: _texts(found.get(key)) for key in _NAMES}
+        own = cls(**found | lists)
+        where = f"{recipe.source}, [history]"
+        check_keys(own.columns, dict.fromkeys(_ROLES, (list, str)), f"{where} columns")
+        own.columns = {role: _texts(names) for role, names in own.columns.items()}
         for key, kind in (("rows", dict), ("forecast_files", dict), ("forecast_of", str)):
-            check_keys(found.get(key, {}), dict.fromkeys(found.get(key, ()), kind), where)
-        named = Counter(name for names in own.columns.values() for name in names)
-        for name in [name for name in named if named[name] > 1]:
-            raise RecipeError(f"{where}: {quote(name)} has two roles. Keep one.")
-        if not all(total and isinstance(total, dict) for total in own.totals):
-            raise RecipeError(f'{where}: write totals like [{{ Item = "Total" }}].')
-        values = [(key, getattr(own, key), known) for key, known in _CHOICES.items()]
-        values += [("closed", day, WEEKDAYS) for day in own.closed]
-        values += [(f"rows.{c}", it, ROW_TYPES) for c in own.rows for it in own.rows[c].values()]
-        values += [("layout", own.layout or "", _CHOICES["layout"])] * bool(recipe.history)
+            check_keys(getattr(own, key), dict.fromkeys(getattr(own, key), kind), where)
         try:
-            for key, value, known in values:
-                check_choice(key, value, known)
+            own._check_values(whole=bool(found))
         except InputError as fault:
             raise RecipeError(f"{where}: {fault}") from None
         return own
+
+    def _check_values(self, *, whole: bool) -> None:
+        if whole and not self.layout:
+            raise InputError("the layout is missing. Add it, or save the recipe again.")
+        for key, known in _CHOICES.items():
+            check_choice(key, getattr(self, key), known)
+        for day in self.closed:
+            check_choice("closed", day, WEEKDAYS)
+        for column, labels in self.rows.items():
+            for kind in labels.values():
+                check_choice(f"rows.{column}", kind, _ROW_TYPES)
+        for name, roles in Counter(it for names in self.columns.values() for it in names).items():
+            if roles > 1:
+                raise InputError(f"{quote(name)} has two roles. Keep one.")
+        if not all(total and isinstance(total, dict) for total in self.totals):
+            raise InputError('write totals like [{ Item = "Total" }].')
 
     def with_options(self, **options: Any) -> "HistoryRecipe":
         """This recipe with the keywords of `read_history`, which come before it."""
         own = replace(self, given={}, asked=[])
         for key, value in options.items():
+            if value is False or not as_list(value):
+                continue
             if key in _CHOICES:
                 check_choice(f"--{key.replace('_', '-')}", value, _CHOICES[key])
             if key in _CONDITIONS:
-                own.asked += (more := list(map(str, as_list(value))))
-                setattr(own, key, list(dict.fromkeys(getattr(self, key) + more)))
-            elif key.endswith("_column") and as_list(value):
+                own.asked += _texts(value)
+                setattr(own, key, list(dict.fromkeys(getattr(self, key) + _texts(value))))
+            elif key.endswith("_column"):
                 own.given[key.removesuffix("_column").replace("ignore", "ignored")] = as_list(value)
-            elif not key.endswith("_column") and value is not None and value is not False:
+            else:
                 setattr(own, key, value)
         if self.layout not in (None, own.layout):
             raise RecipeError(f"The recipe has layout {self.layout}. Leave out --layout, or it.")
@@ -122,7 +129,10 @@ class HistoryRecipe:
 
     def to_dict(self) -> dict[str, Any]:
         """The decisions that were taken, as `Recipe.history` holds them."""
-        found = {it.name: getattr(self, it.name) for it in fields(self) if it.name not in _UNSAVED}
-        named = ((role, self.columns[role]) for role in ROLES if self.columns.get(role))
-        found["columns"] = {role: names if names[1:] else names[0] for role, names in named}
-        return {key: value for key, value in found.items() if value}
+        columns = {role: it if len(it) > 1 else it[0] for role, it in self.columns.items() if it}
+        found = vars(self) | {"columns": columns}
+        return {key: value for key, value in found.items() if value and key not in _UNSAVED}
+
+
+def _texts(value: Any) -> list[str]:
+    return [str(it) for it in as_list(value)]

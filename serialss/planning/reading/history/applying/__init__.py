@@ -7,17 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...messages import Changed, Choice, quote
+from ...messages import Changed, Choice, listing
 from ...tables import Table
 from ...values.numbers import to_numbers
 from ..recipe import HistoryRecipe
 from ..records import Column, History, RowGroup
-from .checks import check_demand, check_refunds, warn_of_flags
+from . import checks, forecasts, overlaps
 from .entries import Entries, read_entries
-from .forecasts import file_forecasts, own_forecasts, with_forecasts
-from .layout import Layout, find_layout, spell_out_periods
-from .overlaps import settle_overlaps
+from .layout import Layout
 from .reports import tidy_report
+from .roles import find_layout
 from .rows import select_rows
 from .series import build_history
 from .timeline import make_timeline
@@ -25,76 +24,79 @@ from .timeline import make_timeline
 
 def apply(table: Table, recipe: HistoryRecipe, *beside: tuple[Table, HistoryRecipe]) -> History:
     """The history in a table, with the forecasts in any tables `beside` it. None is changed."""
-    work, layout, entries = _entries(table, recipe)
-    timeline = make_timeline(entries.used_dates(), recipe, work.source)
-    settle_overlaps(work, layout, recipe, entries, timeline)
-    history = build_history(entries, timeline, recipe, work.source)
-    check_demand(work, entries, history)
-    warn_of_flags(work, layout, entries)
+    entries = _entries(table, recipe)
+    layout = entries.layout
+    timeline = make_timeline(entries.used_dates(), recipe, table.source)
+    if table.files:
+        overlaps.warn_of_gaps(entries, timeline)
+    overlaps.settle_overlaps(entries)
+    checks.warn_of_promotions(layout)
+    checks.warn_of_closures(layout)
+    if layout.having("ignored"):
+        layout.note(f"Columns left out: {listing(layout.having('ignored'))}.")
+    layout.table.notes += [*entries.dates.notes, *timeline.notes]
+    history = build_history(entries, timeline)
+    checks.check_demand(layout, history)
 
-    roles = [layout.roles.get(c, "ignored") for c in range(len(work.header))]
-    columns = [
-        Column(work.name(c), role.replace("ignored", "left out"), "the recipe")
-        for c, role in enumerate(roles)
-    ]
-    notes = [history.notes[0], _describe(work, layout), *work.notes]
-    if spare := [c for c, role in enumerate(roles) if role == "ignored"]:
-        notes.append(f"Columns left out: {work.names(spare)}.")
-    notes += [*entries.dates.notes, *history.notes[1:]]
-    foreseen = not np.isnan(entries.forecasts).all()
-    frames = [own_forecasts(entries, timeline, recipe, work.source)] if foreseen else []
-    for other, its in beside:
-        other, its_layout, read = _entries(other, its, only_forecasts=True)
-        frames.append(file_forecasts(read, history, timeline, recipe, other.source))
-        notes.append(f"Read forecasts from {other.source}: {other.names(its_layout.values)}.")
-        notes += [f"{other.source}: {note}" for note in (*other.notes, *read.dates.notes)]
-    rows = (*history.rows, *_rows_left_out(table, work, layout, recipe.decimal))
-    history = replace(history, notes=tuple(notes), columns=tuple(columns), rows=rows)
-    history = replace(history, recipe=recipe.to_dict())
-    if not frames:
-        return history
-    return with_forecasts(history, frames, by_origin=bool(beside) or entries.cutoffs is not None)
+    read, *remarks = history.notes
+    notes, frames = [read, _describe(layout), *layout.table.notes, *remarks], []
+    if entries.figures.forecast.any():
+        frames.append(forecasts.own_forecasts(entries, timeline, recipe))
+    for other, its_recipe in beside:
+        its = _entries(other, its_recipe, only_forecasts=True)
+        frames.append(forecasts.file_forecasts(its, history, timeline, recipe))
+        notes.append(f"Read forecasts from {other.source}: {listing(its.layout.values)}.")
+        notes += [f"{other.source}: {note}" for note in its.layout.table.notes + its.dates.notes]
+    roles = {field: layout.roles.get(field, "ignored") for field in layout.fields}
+    history = replace(
+        history,
+        notes=tuple(dict.fromkeys(notes)),
+        columns=tuple(
+            Column(field.name, role.replace("ignored", "left out"), "the recipe")
+            for field, role in roles.items()
+        ),
+        rows=(*history.rows, *_rows_left_out(table, layout)),
+        recipe=recipe.to_dict(),
+    )
+    by_origin = bool(beside or layout.having("cutoff"))
+    return forecasts.with_forecasts(history, frames, by_origin) if frames else history
 
 
-def _entries(
-    table: Table, recipe: HistoryRecipe, *, only_forecasts: bool = False
-) -> tuple[Table, Layout, Entries]:
-    work = table.copy()
-    spell_out_periods(work)
-    layout = find_layout(work, recipe)
-    tidy_report(work, layout, recipe)
-    kinds = select_rows(work, layout, recipe)
-    check_refunds(work, layout, kinds.returns)
-    entries = read_entries(work, layout, recipe, kinds, only_forecasts=only_forecasts)
-    if (order := entries.dates.order) and not recipe.date_order:
+def _entries(table: Table, recipe: HistoryRecipe, *, only_forecasts: bool = False) -> Entries:
+    layout = find_layout(table, recipe)
+    tidy_report(layout)
+    select_rows(layout)
+    checks.check_refunds(layout)
+    entries = read_entries(layout, only_forecasts=only_forecasts)
+    if entries.dates.order and not recipe.date_order:
         raise Changed.asking(
-            f"{work.source}: the recipe does not say in which order these dates have day and month",
-            [Choice("--date-order", order)],
+            f"{table.source}: the recipe does not say whether the day or the month comes first",
+            [Choice("--date-order", entries.dates.order)],
         )
-    return work, layout, entries
+    return entries
 
 
-def _describe(table: Table, layout: Layout) -> str:
-    first, last = (quote(table.name(layout.values[end])) for end in (0, -1))
-    parts = [f"quantities from {first}" + (f" to {last}" if len(layout.values) > 1 else "")]
-    for what, columns in (
-        ("products", layout.product),
-        ("dates", list(layout.when.values())),
-        ("forecasts", list(layout.forecasts.values())),
-        ("stock", layout.having("stock")),
-    ):
-        if columns:
-            parts.append(f"{what} from {table.names(columns)}")
-    return f"Layout {layout.name}: {', '.join(parts)}."
+def _describe(layout: Layout) -> str:
+    first, *others = layout.values
+    parts = [f"quantities from {first} to {others[-1]}" if others else f"quantities from {first}"]
+    named = {
+        "products": layout.product,
+        "dates": layout.dates,
+        "forecasts": layout.having("forecast"),
+        "stock": layout.having("stock"),
+    }
+    parts += [f"{what} from {listing(fields)}" for what, fields in named.items() if fields]
+    return f"Layout {layout.recipe.layout}: {', '.join(parts)}."
 
 
-def _rows_left_out(table: Table, work: Table, layout: Layout, mark: str | None) -> list[RowGroup]:
-    """The rows that were dropped on the way from `table` to `work`, with their quantities."""
-    groups, values = [], layout.having("quantity")
-    for why, rows in work.dropped.items():
-        total = float(len(rows))  # Where rows are counted, the quantities' column is an added one.
-        if max(values) < len(table.header):
-            cells = table.cells[np.searchsorted(table.rows, rows)][:, values]
-            total = float(np.nansum(to_numbers(cells, mark)))
+def _rows_left_out(table: Table, layout: Layout) -> list[RowGroup]:
+    """The rows of the whole `table` that were dropped, with their quantities."""
+    groups, recipe = [], layout.recipe
+    for why, rows in layout.table.dropped.items():
+        total = float(len(rows))
+        if not recipe.count_rows:
+            cells = table.cells[np.searchsorted(table.rows, rows)]
+            quantities = cells[:, [field.index for field in layout.values]]
+            total = float(np.nansum(to_numbers(quantities, recipe.decimal)))
         groups.append(RowGroup(why, len(rows), total, kept=False))
     return groups

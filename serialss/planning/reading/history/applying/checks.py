@@ -2,83 +2,89 @@
 
 import numpy as np
 
-from ...messages import Choice, NoDemand, Question, listing, quote
-from ...tables import Table
-from ...tables.conditions import commonest
-from ...values.cells import Mask, text
-from ...values.numbers import is_blank, is_unknown, negative_pattern, to_numbers
+from ...messages import NoDemand, Question, listing, quote
+from ...values.cells import text
+from ...values.numbers import negative_pattern
 from ..records import History
-from ..vocabulary import could_be_line_value, is_no
-from .entries import Entries
+from ..vocabulary import says, suggests_money
 from .layout import Layout
+from .rows import is_unset, rows_marked
 
 
-def check_refunds(table: Table, layout: Layout, returns: Mask) -> None:
+def check_refunds(layout: Layout) -> None:
     """A refund may show only in its money, which is then as large as a sale's, but negative."""
-    some = table.spread()
-    for column in layout.having("ignored") if "across" not in layout.name else ():
-        if not could_be_line_value(table.header[column]):
+    table, some = layout.table, layout.table.spread()
+    for field in layout.having("ignored"):
+        money = field.hint == "money" or suggests_money(field.header)
+        money |= says(field.header, "line value")
+        if layout.across or not money or says(field.header, "not line value"):
             continue
-        units, money = (to_numbers(table.cells[some, c]) for c in (layout.values[0], column))
-        prices = np.divide(money, units, out=np.zeros(len(units)), where=units > 0)
-        odd, usual = (prices < 0) & ~returns[some], prices > 0
+        units, value = layout.amounts(rows=some)[:, 0], layout.amounts([field], some)[:, 0]
+        prices = np.divide(value, units, out=np.zeros(len(units)), where=units > 0)
+        odd, usual = (prices < 0) & ~rows_marked(layout, "return")[some], prices > 0
         if 0 < odd.sum() < usual.sum() and -np.median(prices[odd]) >= prices[usual].min() / 2:
-            name, row = table.keys()[column], np.arange(len(table.rows))[some][odd.argmax()]
-            minus = negative_pattern(text(table.cells[row, column]))
+            row = range(len(table.rows))[some][odd.argmax()]
+            minus = negative_pattern(text(field.cells[row]))
             raise Question.asking(
-                f"{table.at(row)}: {quote(name)} is negative and the units are not",
+                f"{table.at(row)}: {field} is negative and the units are not",
                 [
-                    Choice("--returns", f"{name}={minus}", ("such rows are returns",)),
-                    Choice("--where", f"{name}!={minus}", ("they are left out",)),
-                    Choice("--where", f"{name}=*", ("they are sales",)),
+                    field.option(f"={minus}", "such rows are returns", flag="--returns"),
+                    field.option(f"!={minus}", "they are left out"),
+                    field.option("=*", "they are sales"),
                 ],
             )
 
 
-def warn_of_flags(table: Table, layout: Layout, entries: Entries) -> None:
-    """Name the --unknown for periods of promotion, and for those on which a shop was closed."""
-    keys, marks = table.keys(), []
-    for column in layout.having("promotion"):
-        values = commonest(table.cells[:, column])
-        plain = [it for it in values if is_blank(it) or is_unknown(it) or is_no(it)]
-        if plain and (rest := [it for it in values if it not in plain]):
-            mark = f"={rest[0]}" if len(rest) == 1 or plain[1:] else f"!={plain[0]}"
-            marks.append((quote(keys[column]), Choice("--unknown", keys[column] + mark)))
+def warn_of_promotions(layout: Layout) -> None:
+    """Name the --unknown that skips them."""
+    marks = {}
+    for field in layout.having("promotion"):
+        plain = [label for label in field.labels() if is_unset(label)]
+        rest = [label for label in field.labels() if not is_unset(label)]
+        if plain and rest:
+            test = f"!={plain[0]}" if len(plain) == 1 < len(rest) else f"={rest[0]}"
+            marks[field] = field.option(test, flag="--unknown")
     if marks:
-        who = "for every product, " * (layout.name == "products-across")
-        table.notes.append(
-            f"Warning: promotions, marked by {listing(name for name, _ in marks)}, are not "
-            f"foreseen, and past ones count as chance, which raises the stock. {marks[0][1]} "
-            f"skips those periods, {who}and --forecast-file takes a forecast with them in it."
+        whose = " for every product" if layout.across else ""
+        layout.note(
+            f"Warning: promotions, marked by {listing(marks)}, are not foreseen, and past ones "
+            f"count as chance, which raises the stock. {next(iter(marks.values()))} skips those "
+            f"periods{whose}, and --forecast-file takes a forecast with them in it."
         )
-    if layout.name == "periods-across":
+
+
+def warn_of_closures(layout: Layout) -> None:
+    """A flag that marks just the rows with no sales may say that the business was closed."""
+    some = layout.table.spread()
+    unsold = (layout.amounts(rows=some) == 0).all(axis=1)
+    if layout.across == "periods" or unsold.sum() < 3:
         return
-    some = table.spread()
-    unsold = (np.nan_to_num(entries.quantities.reshape(len(table.rows), -1)[some]) == 0).all(axis=1)
-    for column in layout.having("ignored") if unsold.sum() > 2 else ():
-        cells = table.cells[some, column]
-        for value in both if len(both := set(cells)) == 2 else ():
-            rows = cells == value
+    for field in layout.having("ignored"):
+        values = set(field.cells[some])
+        for value in values if len(values) == 2 else ():
+            rows = field.cells[some] == value
             apart = unsold[rows].mean() > 0.95 and unsold[~rows].mean() < 0.25
             if apart and 2 < rows.sum() < len(rows) / 2:
-                table.notes.append(
-                    f"Warning: nothing was sold where {quote(keys[column])} is {quote(text(value))}"
-                    ", and those periods count as no demand. If the business was closed, pass "
-                    f"{Choice('--unknown', f'{keys[column]}={text(value)}')}."
+                mend = field.option(f"={text(value)}", flag="--unknown")
+                layout.note(
+                    f"Warning: nothing was sold where {field} is {quote(text(value))}, and those "
+                    f"periods count as no demand. If the business was closed, pass {mend}."
                 )
 
 
-def check_demand(table: Table, entries: Entries, history: History) -> None:
+def check_demand(layout: Layout, history: History) -> None:
     """Refuse a reading that comes to nothing, since the file or an option is then mistaken."""
-    quantities = entries.quantities[entries.sold]
-    back, sold = -quantities[quantities < 0], quantities[quantities > 0].sum()
+    table, kept = layout.table, {group.what: group for group in history.rows if group.kept}
     nothing = not any((series.values > 0).any() for series in history.series.values())
-    if len(back) and (nothing or (len(back) > 4 and back.sum() > 0.7 * sold)):
-        raise NoDemand(
-            f"{table.source}: sales of {sold:,g} less returns of {back.sum():,g} leave next to no "
-            "demand, as where receipts are mixed with issues. Keep the sales alone, with --where "
-            'or in the file; in a recipe, check that sales is "positive" or "negative" as they are.'
-        )
+    if back := kept.get("returns"):
+        sold = kept["sales"].total if "sales" in kept else 0
+        if nothing or (back.rows > 4 and -back.total > 0.7 * sold):
+            raise NoDemand(
+                f"{table.source}: sales of {sold:,g} less returns of {-back.total:,g} leave next "
+                "to no demand, as where receipts are mixed with issues. Keep the sales alone, with "
+                '--where or in the file; in a recipe, check that sales is "positive" or "negative" '
+                "as they are."
+            )
     # One series from a program is one product of several, and may well have sold nothing.
     if nothing and not (table.from_frame and len(history.series) == 1):
         raise NoDemand(

@@ -1,202 +1,221 @@
-"""Any layout to one form: entries of a product, a date, a quantity and a forecast."""
+"""Any layout to one long table, with an entry for each cell of sales or of forecasts."""
 
 import datetime
 import re
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ...messages import Changed, Choice, InputError, count, quote
-from ...tables import Table
-from ...values.cells import Floats, Ints, Mask, combined, distinct, each, text
+from ...values.cells import Floats, Ints, Mask, combined, distinct, text
 from ...values.date_columns import Dates, read_dates
 from ...values.numbers import MARKS, Evidence, is_blank, is_unknown, to_number
-from ..recipe import HistoryRecipe
 from ..records import RowGroup
 from .dates import dates_across, dates_down
 from .layout import Layout
 from .products import Products, find_products
-from .rows import Kinds
-from .unknowns import marked_rows, stock_outs
+from .rows import rows_marked
+from .unknowns import stock_outs
 
-NO_CUTOFF = -1
+_THIN = 0.6  # Of the history's rate, below which dates after today hold only orders to come.
+
+
+@dataclass
+class Figures:
+    """The long table, as parallel arrays. Indexing it selects some entries."""
+
+    row: Ints  # With the column, where its cell is in the table.
+    column: Ints
+    product: Ints
+    date: Ints
+    dated: Mask
+    value: Floats  # NaN for a blank.
+    forecast: Mask  # Or else it is of sales.
+    cutoff: Floats  # The last date known when a forecast was made, or NaN.
+    vague: Mask  # Its cell is like "n/a".
+    out: Mask  # Of stock.
+    marked: Mask  # As unknown, by the caller.
+
+    def __getitem__(self, which: Mask) -> "Figures":
+        if which.all():
+            return self
+        return Figures(**{name: array[which] for name, array in vars(self).items()})
+
+    @property
+    def sold(self) -> Mask:
+        """The entries that give a quantity of sales."""
+        return ~np.isnan(self.value) & ~self.forecast
+
+    def tally(self, which: Mask, what: str, *, kept: bool) -> list[RowGroup]:
+        """The sales among some entries as a group of rows, if there are any."""
+        which = which & self.sold
+        rows = int(np.count_nonzero(np.bincount(self.row[which])))
+        return [RowGroup(what, rows, float(self.value[which].sum()), kept)] if rows else []
 
 
 @dataclass
 class Entries:
-    """Parallel arrays with one item for each cell of demand. NaN stands for a blank."""
+    """A table's figures, what their codes stand for, and those that were left out."""
 
+    layout: Layout
+    figures: Figures
     products: Products
-    owners: Ints
     dates: Dates
-    quantities: Floats
-    forecasts: Floats
-    cutoffs: Ints | None  # The last date known when each forecast was made.
-    stocked_out: Mask
-    marked: Mask  # As unknown, by the caller.
-    doubtful: list[tuple[int, str]]  # Entries like "n/a", with the fault if they are mid-history.
-    width: int  # How many there are to a row.
-    long: bool  # An absent row means no sales.
     left_out: list[RowGroup] = field(default_factory=list)
 
     @property
-    def sold(self) -> Mask:
-        """The entries that have a date and a quantity."""
-        return self.dates.valid & ~np.isnan(self.quantities)
-
-    def group(self, which: Mask, what: str, *, kept: bool) -> list[RowGroup]:
-        """Some entries as a group of rows, if there are any."""
-        rows = int(which.reshape(-1, self.width).any(axis=1).sum())
-        return [RowGroup(what, rows, float(np.nansum(self.quantities[which])), kept)] * (rows > 0)
+    def long(self) -> bool:
+        """Whether an absent row means no sales."""
+        return self.layout.recipe.layout == "long" and bool(self.layout.when)
 
     def leave_out(self, which: Mask, why: str) -> None:
-        """Blank some quantities, and record them."""
-        self.left_out += self.group(which, why, kept=False)
-        self.quantities[which] = np.nan
+        """Drop some entries, and record their sales."""
+        self.left_out += self.figures.tally(which, why, kept=False)
+        self.figures = self.figures[~which]
 
     def used_dates(self) -> Dates:
-        """The dates that show the history's rhythm, as those of orders still to come do not."""
-        used = ~(np.isnan(self.quantities) & np.isnan(self.forecasts)) | self.stocked_out
-        used = (used | (not self.long)) & self.dates.valid
-        return replace(self.dates, valid=used) if used.any() else self.dates
+        """The entries' dates, as far as they show the history's rhythm."""
+        used = ~np.isnan(self.figures.value) | self.figures.out
+        valid = used if self.long and used.any() else self.figures.dated
+        return replace(self.dates, numbers=self.figures.date, valid=valid)
+
+    def not_a_number(self, row: int, column: int) -> str:
+        """What to say of a cell that should hold one."""
+        field = self.layout.fields[column]
+        return (
+            f"{field.table.at(row)}, column {field}: {quote(text(field.cells[row]))} is not a "
+            "number. Write the quantity, or 0 if there was none"
+        )
 
 
-def read_entries(
-    table: Table,
-    layout: Layout,
-    recipe: HistoryRecipe,
-    kinds: Kinds,
-    *,
-    only_forecasts: bool = False,
-) -> Entries:
-    """Read the cells that a layout points to. What is left out goes into the table's notes."""
-    numbers, foreseen = _numbers(table, layout, recipe), kinds.forecasts
-    shape = len(table.rows), len(layout.values)
-    places = {column: place for place, column in enumerate(layout.values)}
-    owners = [*range(shape[1]), *(places[column] for column in layout.forecasts)]
-    quantities, forecasts = numbers[:, : shape[1]].copy(), np.full(shape, np.nan)
-    forecasts[:, owners[shape[1] :]] = numbers[:, shape[1] :]
-    quantities[:, [places[c] for c, own in layout.forecasts.items() if c == own]] = np.nan
-    forecasts[foreseen], quantities[foreseen] = quantities[foreseen], np.nan
+def read_entries(layout: Layout, *, only_forecasts: bool = False) -> Entries:
+    """Unpivot the rows that remain in a table.
+
+    With `only_forecasts`, a product's figures are all forecasts unless some are marked as such.
+    """
+    table, products = layout.table, find_products(layout)
+    foreseen, returns = rows_marked(layout, "forecast"), rows_marked(layout, "return")
+    for kind, rows in (("returns", returns), ("forecasts", foreseen)):
+        if rows.any():
+            layout.note(f"Marked as {kind}: {table.rows_named(rows)}.")
+    forecast = foreseen[:, None] | [layout.roles[it] == "forecast" for it in layout.figures]
+    values, vague, worded = _numbers(layout)
+    if layout.recipe.sales == "negative":
+        layout.note("Sales are negative, as issues from stock are, and were read as demand.")
+        values = np.where(forecast, values, 0 - values)
+    values = np.where(returns[:, None] & ~forecast, -np.abs(values), values)
+    of_rows = np.broadcast_to(products.codes[:, 0], len(table.rows))
+    wide = layout.across == "periods"
+    dates = dates_across(layout) if wide else dates_down(layout, 2 * of_rows + foreseen)
+    cutoffs = np.array([np.nan])
+    for it in layout.having("cutoff"):
+        made = read_dates(it.cells, None, layout.recipe.date_order, table.at)
+        cutoffs = np.where(made.valid, made.numbers, np.nan)
+    grids: dict[str, NDArray[Any]] = {  # Each goes by row, by column, or by cell.
+        "row": np.arange(len(table.rows))[:, None],
+        "column": np.array([it.index for it in layout.figures]),
+        "product": products.codes,
+        "date": dates.numbers,
+        "dated": dates.valid,
+        "value": values,
+        "forecast": forecast,
+        "cutoff": cutoffs[:, None],
+        "vague": vague,
+        "out": stock_outs(layout, of_rows, values)[:, None] & ~forecast,
+        "marked": rows_marked(layout, "unknown")[:, None],
+    }
+    figures = Figures(**{k: np.broadcast_to(v, values.shape).ravel() for k, v in grids.items()})
     if only_forecasts:
-        forecasts = np.where(np.isnan(forecasts), quantities, forecasts)
-        quantities[:] = np.nan
-    if recipe.sales == "negative":
-        table.notes.append("Sales are negative, as issues from stock are, and were read as demand.")
-        quantities = -quantities + 0.0
-    quantities[kinds.returns] = -np.abs(quantities[kinds.returns])
-    quantities = quantities.ravel()
-
-    products = find_products(table, layout, recipe)
-    codes = np.broadcast_to(products.codes, shape)
-    if layout.name == "periods-across":
-        dates = dates_across(table, layout, recipe)
-    else:
-        dates = dates_down(table, layout, recipe, codes[:, 0] * 2 + foreseen)
-        undated = np.flatnonzero(~dates.valid[:: shape[1]])  # With no figures, a row is a title.
-        for row in undated[~np.isnan(numbers[undated]).all(axis=1)].tolist():
-            _fail_date(table, layout, row, products.names[codes[row, 0]], products.failures)
-    doubtful = _fail_words(table, layout, numbers, products, owners, foreseen)
-    out = stock_outs(table, layout, codes[:, 0], quantities)
-    out &= np.isnan(forecasts.ravel()) | ~np.isnan(quantities)
-    marked = np.repeat(marked_rows(table, recipe), shape[1])
-    parts = products, codes.ravel(), dates, quantities, forecasts.ravel(), None, out, marked
-    entries = Entries(*parts, doubtful, shape[1], layout.name == "long" and bool(layout.when))
-    _drop_orders_to_come(table, entries, np.repeat(kinds.open, shape[1]), recipe)
-    for column in layout.having("cutoff") if shape[1] == 1 else ():
-        made = read_dates(table.cells[:, column], None, recipe.date_order, table.at)
-        entries.cutoffs = np.where(made.valid, made.numbers, NO_CUTOFF)
-        keys = pd.Series(combined([entries.owners, dates.numbers, entries.sold]))
-        entries.leave_out(entries.sold & keys.duplicated().to_numpy(), "again, for another cutoff")
+        marked = np.isin(figures.product, figures.product[figures.forecast])
+        figures.forecast = figures.forecast | ~marked
+    entries = Entries(layout, figures, products, dates)
+    _fail_dates(entries)
+    _fail_words(entries, figures[worded.ravel()])
+    entries.leave_out(~figures.dated, "with no date that could be read")
+    _drop_orders_to_come(entries)
+    if layout.having("cutoff"):
+        figures = entries.figures
+        again = pd.Index(combined([figures.product, figures.date, figures.sold])).duplicated()
+        entries.leave_out(figures.sold & again, "again, for another cutoff")
     return entries
 
 
-def _numbers(table: Table, layout: Layout, recipe: HistoryRecipe) -> Floats:
-    """The quantities and then the forecasts. One that is merged over several rows counts once."""
-    codes, values = distinct(table.cells[:, layout.figures])
-    shown = Evidence() if recipe.decimal else Evidence.of(values)
+def _numbers(layout: Layout) -> tuple[Floats, Mask, Mask]:
+    """The figures, the cells like "n/a", and those with other words. A merged one counts once."""
+    codes, values = distinct(layout.cells(layout.figures))
+    shown = Evidence() if layout.recipe.decimal else Evidence.of(values)
     if shown.doubtful and not shown.mark:
         raise Changed.asking(
-            f"{table.source}: the recipe has no decimal mark for {quote(shown.doubtful)}",
+            f"{layout.table.source}: the recipe has no decimal mark for {quote(shown.doubtful)}",
             [Choice("--decimal", it, (f"{to_number(shown.doubtful, it):g}",)) for it in MARKS],
         )
-    mark = recipe.decimal or shown.mark or "point"
-    numbers = np.array([to_number(value, mark) for value in values], dtype=float)[codes]
-    numbers[table.merged(layout.figures)] *= 0
-    return numbers
+    mark = layout.recipe.decimal or shown.mark or "point"
+    numbers = np.array([to_number(value, mark) for value in values], dtype=float)
+    vague = np.array(list(map(is_unknown, values)))
+    worded = np.isnan(numbers) & ~vague & ~np.array(list(map(is_blank, values)))
+    numbers = numbers[codes]
+    numbers[layout.table.merged([it.index for it in layout.figures])] *= 0
+    return numbers, vague[codes], worded[codes]
 
 
-def _fail_words(
-    table: Table,
-    layout: Layout,
-    numbers: Floats,
-    products: Products,
-    owners: list[int],
-    foreseen: Mask,
-) -> list[tuple[int, str]]:
-    """Fail the products that have words for a quantity, and return the cells such as "n/a"."""
-    columns, width = layout.figures, len(layout.values)
-    codes = np.broadcast_to(products.codes, (len(numbers), width))
-    rows, places = np.nonzero(np.isnan(numbers))
-    cells, doubtful = table.cells[rows, np.array(columns)[places]], []
-    for index in np.flatnonzero(~each(is_blank, cells, bool)):
-        row, place, cell = int(rows[index]), int(places[index]), text(cells[index])
-        name = products.names[codes[row, owners[place]]]
-        if name in products.failures:
-            continue
-        fault = (
-            f"{table.at(row)}, column {quote(table.name(columns[place]))}: {quote(cell)} is "
-            "not a number. Write the quantity, or 0 if there was none"
+def _fail_dates(entries: Entries) -> None:
+    """A figure with no date fails its product, or the file if its row is every product's."""
+    layout, figures, products = entries.layout, entries.figures, entries.products
+    undated = figures[~figures.dated & ~np.isnan(figures.value)]
+    dates = sorted(layout.dates, key=lambda field: field.index)
+    for product, first in zip(*np.unique(undated.product, return_index=True), strict=True):
+        row = undated.row[first]
+        cell = " ".join(text(field.cells[row]) for field in dates).strip()
+        cause = f"{quote(cell)} is not a date like the others" if cell else "the date is blank"
+        fault = f"{cause}. Correct it, or delete the row."
+        if "week" in layout.when and re.search(r"\d{4}\D+(0?0|5[34])$", cell):
+            fault = f"{quote(cell)} is not an ISO week. Give each week's date instead."
+        if not entries.long:
+            raise InputError(f"{layout.table.at(row)}: {fault}")
+        products.failures.setdefault(products.names[product], f"{layout.table.at(row)}: {fault}")
+
+
+def _fail_words(entries: Entries, worded: Figures) -> None:
+    """Fail the products that have words for a figure."""
+    products = entries.products
+    for product, first in zip(*np.unique(worded.product, return_index=True), strict=True):
+        row, column = worded.row[first], worded.column[first]
+        has_mark = re.fullmatch(r"[-\d]+[.,][\d.,]+", text(entries.layout.table.cells[row, column]))
+        mend = ", with the same decimal mark as the rest." if has_mark else "."
+        products.failures.setdefault(
+            products.names[product], entries.not_a_number(row, column) + mend
         )
-        if not is_unknown(cell):
-            has_mark = re.fullmatch(r"[-\d]+[.,][\d.,]+", cell)
-            products.failures[name] = fault + (
-                ", with the same decimal mark as the rest." if has_mark else "."
-            )
-        elif place < width and not foreseen[row]:
-            doubtful.append((row * width + place, f"{fault}, or pass --unknown blanks."))
-    return doubtful
 
 
-def _fail_date(table: Table, layout: Layout, row: int, name: str, failures: dict[str, str]) -> None:
-    if name in failures and layout.name == "long":
-        return
-    cell = " ".join(text(table.cells[row, c]) for c in sorted(layout.when.values())).strip()
-    cause = f"{quote(cell)} is not a date like the others" if cell else "the date is blank"
-    fault = f"{table.at(row)}: {cause}. Correct it, or delete the row."
-    if "week" in layout.when and re.search(r"\d{4}\D+(0?0|5[34])$", cell):
-        fault = f"{table.at(row)}: {quote(cell)} is not an ISO week. Give each week's date instead."
-    if layout.name != "long":
-        raise InputError(fault)
-    failures[name] = fault
-
-
-def _drop_orders_to_come(
-    table: Table, entries: Entries, is_open: Mask, recipe: HistoryRecipe
-) -> None:
-    """Blank the orders that lie beyond the history: open ones, or a thin tail after today."""
-    sold, dates, days = entries.sold, entries.dates, entries.dates.numbers
-    today = datetime.date.today().toordinal() if dates.dated else np.inf
-    coming = np.zeros_like(sold)
+def _drop_orders_to_come(entries: Entries) -> None:
+    """Leave out the orders that lie beyond the history: open ones, or a thin tail after today."""
+    layout, figures = entries.layout, entries.figures
+    sold, days = figures.sold, figures.date
+    is_open, coming = sold & rows_marked(layout, "open")[figures.row], np.zeros_like(sold)
     if is_open.any() and (sold & ~is_open).any():
-        coming = sold & is_open & (days > days[sold & ~is_open].max())
-        coming &= coming.sum() <= sold.sum() / 2  # Or "confirmed" is simply how sales are marked.
-        if counted := int((is_open & sold & ~coming).sum()):
-            table.notes.append(f"Counted {count(counted, 'open order')} dated within the history.")
-    future, past = (sold & ~coming & side for side in (days > today, days <= today))
+        later = is_open & (days > days[sold & ~is_open].max())
+        if later.sum() <= sold.sum() / 2:  # Otherwise "confirmed" is simply how sales are marked.
+            coming = later
+        if counted := int((is_open & ~coming).sum()):
+            layout.note(f"Counted {count(counted, 'open order')} dated within the history.")
+    future = sold & ~coming & (days > datetime.date.today().toordinal())
+    past = sold & ~coming & ~future
     if future.any() and past.any():
-        end = days[past].max()
-        rates = [
-            (np.abs(entries.quantities[rows]).sum() / span, len(np.unique(days[rows])) / span)
-            for rows, span in ((future, days[future].max() - end), (past, np.ptp(days[past]) + 1))
-        ]
-        if not recipe.keep_partial and any(a < 0.6 * b for a, b in zip(*rates, strict=True)):
+
+        def rates(which: Mask, after: int) -> Floats:
+            totals = np.abs(figures.value[which]).sum(), len(np.unique(days[which]))
+            return np.array(totals) / (days[which].max() - after)
+
+        thin = rates(future, days[past].max()) < _THIN * rates(past, days[past].min() - 1)
+        if thin.any() and not layout.recipe.keep_partial:
             coming |= future
-            table.notes.append("Dates after today are thinly filled (--keep-partial keeps them).")
+            layout.note("Dates after today are thinly filled (--keep-partial keeps them).")
         else:
-            table.notes.append("Some quantities are dated after today, and were read as sales.")
+            layout.note("Some quantities are dated after today, and were read as sales.")
     if coming.any():
-        rows = table.rows_named(np.unique(np.flatnonzero(coming) // entries.width))
-        table.notes.append(f"Left out orders still to come, which are not history: {rows}.")
+        rows = layout.table.rows_named(np.unique(figures.row[coming]))
+        layout.note(f"Left out orders still to come, which are not history: {rows}.")
         entries.leave_out(coming, "orders still to come")

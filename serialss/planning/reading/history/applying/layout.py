@@ -1,238 +1,158 @@
-"""A recipe's columns, found in a table; and a table's columns, written into a recipe."""
+"""The table that is being read: its columns, and the role of each."""
 
 import re
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 
-from ...messages import Changed, Choice, InputError, RecipeError, listing, quote
+from ...messages import Changed, Choice, listing, quote
 from ...tables import Table
-from ...values.cells import Cell, Cells, each, text
-from ...values.date_spellings import any_stamp, split_period
+from ...tables.conditions import commonest
+from ...values.cells import Cell, Cells, Floats, Mask, each, text
+from ...values.numbers import to_numbers
 from ...values.words import words
 from ..recipe import HistoryRecipe
-from ..vocabulary import PARTS, meaning
+from ..vocabulary import PARTS, hint, known_as
 
-BLOCK = "block"
-"""The name of the column that is added for the titles of a report's blocks."""
-_SEVERAL = ("product", "stock", "stock-out", "unit", "void", "promotion", "ignored", "type")
+BLOCK = "block"  # The column that is added for the titles of a report's blocks.
 
 
-@dataclass
+class Field:
+    """One column of a table. Its `key` is its name in a recipe or a condition."""
+
+    def __init__(self, table: Table, index: int, key: str) -> None:
+        self.table, self.index, self.key = table, index, key
+        self.header, self.name = table.header[index], table.name(index)
+        self.words = words(self.header)
+        self.meaning, self.rank = known_as(self.header)
+        self.hint, self.sure_hint = hint(self.header), hint(self.header, sure=True)
+
+    def __str__(self) -> str:
+        return quote(self.name)
+
+    @property
+    def cells(self) -> Cells:
+        """Its cells, in the rows that remain."""
+        return self.table.cells[:, self.index]
+
+    @cached_property
+    def kind(self) -> str:
+        """What it mostly holds: "number", "date", "text" or "empty"."""
+        return self.table.kind(self.index)
+
+    def sample(self) -> list[str]:
+        """Some filled cells from all along it."""
+        return [text(cell) for cell in self.table.sample(self.index)]
+
+    def labels(self) -> list[str]:
+        """Its different values, the most frequent first."""
+        return commonest(self.cells)
+
+    def has(self, labels: Iterable[str]) -> Mask:
+        """The rows that have one of some labels, in any case."""
+        wanted = {label.casefold() for label in labels}
+        if not wanted:
+            return np.zeros(len(self.cells), dtype=bool)
+        return each(lambda cell: text(cell).casefold() in wanted, self.cells, bool)
+
+    def option(self, test: str, *samples: str, flag: str = "--where") -> Choice:
+        """An option with a condition on this column, whose `test` is like "=Sale" or "!=0"."""
+        return Choice(flag, self.key + test, samples)
+
+
 class Layout:
-    """Each column's role, by its index in the table."""
+    """A working copy of a table, with its recipe and the roles of its columns."""
 
-    name: str
-    roles: dict[int, str]
-    forecasts: dict[int, int] = field(default_factory=dict)  # By the column of values.
-    headers: dict[int, Cells] = field(default_factory=dict)  # Further rows of periods, by number.
+    def __init__(self, table: Table, recipe: HistoryRecipe) -> None:
+        self.table, self.recipe = table.copy(), recipe
+        self.fields = [Field(self.table, *it) for it in enumerate(table.keys())]
+        self.roles: dict[Field, str] = {}
+        self.headers: dict[int, Cells] = {}  # Further rows of periods, by their number.
+        for field in self.fields:
+            if field.meaning in ("date", *PARTS) and any(_whole(it) != it for it in field.sample()):
+                field.cells[:] = each(_whole, field.cells)
 
-    def having(self, role: str) -> list[int]:
-        """The columns that have a role."""
-        return [column for column, its in self.roles.items() if its == role]
-
-    @property
-    def values(self) -> list[int]:
-        """The columns of quantities, and then any periods that have only a forecast."""
-        return self.having("quantity") + [c for c, own in self.forecasts.items() if c == own]
-
-    @property
-    def figures(self) -> list[int]:
-        """The columns of values, and then those of forecasts."""
-        return [*self.values, *self.forecasts.values()]
+    def having(self, *roles: str) -> list[Field]:
+        """The columns that have one of these roles."""
+        return [field for field, role in self.roles.items() if role in roles]
 
     @property
-    def product(self) -> list[int]:
+    def values(self) -> list[Field]:
+        """The columns of quantities."""
+        return self.having("quantity")
+
+    @property
+    def figures(self) -> list[Field]:
+        """Those, and then the columns of forecasts."""
+        return self.values + self.having("forecast")
+
+    @property
+    def product(self) -> list[Field]:
         """The columns that name a row's product."""
         return self.having("product")
 
     @property
-    def when(self) -> dict[str, int]:
+    def when(self) -> dict[str, Field]:
         """The column of the "date", or those of parts such as "year" and "week"."""
-        found = {role: column for column, role in self.roles.items()}
+        found = {role: field for field, role in self.roles.items()}
         return {part: found[part] for part in ("date", *PARTS) if part in found}
 
     @property
-    def keys(self) -> list[int]:
+    def dates(self) -> list[Field]:
+        """Those columns, as a list."""
+        return list(self.when.values())
+
+    @property
+    def keys(self) -> list[Field]:
         """The columns that say which product and period a row is for."""
-        return [*self.product, *self.when.values()]
+        return self.product + self.dates
+
+    @property
+    def across(self) -> str | None:
+        """What the columns of quantities stand for, if there are many: "products" or "periods"."""
+        what, across, _ = (self.recipe.layout or "").partition("-across")
+        return what if across else None
+
+    def cells(self, fields: Iterable[Field], rows: slice = slice(None)) -> Cells:
+        """The cells of some columns."""
+        return self.table.cells[rows][:, [field.index for field in fields]]
+
+    def amounts(self, fields: list[Field] | None = None, rows: slice = slice(None)) -> Floats:
+        """The figures in some columns, or else the quantities, with 0 where there is none."""
+        return np.nan_to_num(to_numbers(self.cells(fields or self.values, rows)))
+
+    def add(self, name: str, cells: Cells, role: str | None = None) -> None:
+        """Append a column that the file implies."""
+        self.fields.append(Field(self.table, self.table.add(name, cells), name))
+        if role:
+            self.roles[self.fields[-1]] = role
+
+    def count_rows(self) -> None:
+        """Add a column of quantities with one unit in each row, in the place of any other."""
+        self.roles |= dict.fromkeys(self.values, "ignored")
+        self.add("rows", np.full(len(self.table.rows), 1.0, dtype=object), "quantity")
+
+    def note(self, sentence: str) -> None:
+        """Say something of the reading."""
+        self.table.notes.append(sentence)
+
+    def locate(self, names: Iterable[str], *, needed: bool = True) -> list[Field]:
+        """The columns that a recipe names. Case and punctuation may have changed."""
+        exact, wanted = {field.key: field for field in self.fields}, dict.fromkeys(names)
+        loose = {words(key): field for key, field in exact.items() if key not in wanted}
+        found = {name: exact.get(name) or loose.get(words(name) or name) for name in wanted}
+        missing = [quote(name) for name, field in found.items() if not field]
+        if missing and needed:
+            raise Changed(
+                f"{self.table.source} has no column {listing(missing)}, which the recipe needs. "
+                f"Its columns are {listing(self.fields)}. Mend the file, or the recipe."
+            )
+        return [field for field in found.values() if field]
 
 
-class PeriodHeader(NamedTuple):
-    """A header such as "Units Jan-24": what it measures, how it is spelt, and its period."""
-
-    measure: str
-    spelling: tuple[bool, str, str]
-    period: str
-
-
-def period_header(header: str) -> PeriodHeader | None:
-    """The period in a header, if it has one."""
-    measure, name = split_period(header)
-    if not (stamp := any_stamp(name)):
-        return None
-    unit = stamp.unit if re.search("[a-zA-Z]", name) else ""
-    shape = "" if unit == "month" or stamp.dated else re.sub(r"\d+", "", name)
-    return PeriodHeader(measure, (stamp.dated, unit, shape), name)
-
-
-def _kind(header: str) -> object:
-    """What headers share that differ only in their period or their number."""
-    found = period_header(header)
-    return (found.measure.casefold(), found.spelling) if found else re.sub(r"\d+", "", header)
-
-
-def locate(table: Table, names: list[str]) -> list[int]:
-    """The columns that a recipe names. Case and punctuation may have changed."""
-    found = _lookup(table, names)
-    if missing := [quote(name) for name in names if name not in found]:
-        raise Changed(
-            f"{table.source} has no column {listing(missing)}, which the recipe needs. Its columns "
-            f"are {table.names(range(len(table.header)))}. Mend the file, or the recipe."
-        )
-    return [found[name] for name in names]
-
-
-def _lookup(table: Table, names: list[str]) -> dict[str, int]:
-    exact, wanted = {key: c for c, key in enumerate(table.keys())}, set(names)
-    loose = {words(key): column for key, column in exact.items() if key not in wanted}
-    found = {name: exact.get(name, loose.get(words(name) or name)) for name in names}
-    return {name: column for name, column in found.items() if column is not None}
-
-
-def find_layout(table: Table, recipe: HistoryRecipe) -> Layout:
-    """Give every column its role from the recipe, or stop at one that is missing or new."""
-    layout, keys = Layout(recipe.layout or "", {}), table.keys()
-    ignored = recipe.columns.get("ignored", [])
-    typed = [name for name in recipe.rows if not (name == BLOCK and recipe.blocks)]
-    for role, names in (*recipe.columns.items(), ("type", typed)):
-        found = _lookup(table, names).values() if role == "ignored" else locate(table, names)
-        layout.roles |= {column: role for column in found if column not in layout.roles}
-        if names[1:] and role not in _SEVERAL and "across" not in layout.name:
-            raise RecipeError(f"The recipe has {len(names)} columns for the {role}. Keep one.")
-    if recipe.periods_like:
-        _find_periods(table, layout, recipe)
-        kinds = set(map(_kind, ignored))  # "Value Feb" is left out as "Value Jan" was.
-        layout.roles = {
-            c: "ignored" for c, it in enumerate(keys) if _kind(it) in kinds
-        } | layout.roles
-    if new := [key for column, key in enumerate(keys) if column not in layout.roles]:
-        raise Changed.asking(
-            f"{table.source}: the recipe has no role for {listing(map(quote, new))}. Give each "
-            "one under [history.columns], or leave it out",
-            [Choice("--ignore-column", name) for name in new],
-        )
-    if recipe.count_rows:
-        layout.roles = {c: "ignored" if it == "quantity" else it for c, it in layout.roles.items()}
-        layout.roles[count_rows(table)] = "quantity"
-    if not layout.values:
-        raise RecipeError(f"The recipe names no quantity in {table.source}. Check its columns.")
-    if "across" in layout.name:
-        owners, own = list(recipe.forecast_of), list(recipe.forecast_of.values())
-        pairs = zip(locate(table, owners), locate(table, own), strict=True)
-        layout.forecasts |= {c: its for c, its in pairs if layout.roles[c] == "quantity"}
-    else:
-        layout.forecasts = dict(zip(layout.values, layout.having("forecast"), strict=False))
-    _check_files(table, layout)
-    return layout
-
-
-def _find_periods(table: Table, layout: Layout, recipe: HistoryRecipe) -> None:
-    free = [column for column in range(len(table.header)) if column not in layout.roles]
-    places: dict[str, int] = {}
-    for role, like in (("quantity", recipe.periods_like), ("forecast", recipe.forecasts_like)):
-        for column in [c for c in free if _kind(table.header[c]) == _kind(like)] if like else ():
-            layout.roles[column] = role
-            place = places.setdefault(split_period(table.header[column])[1], column)
-            layout.forecasts |= {place: column} if role == "forecast" else {}
-    if not layout.having("quantity"):
-        raise Changed(
-            f"{table.source} has no column headed like {quote(recipe.periods_like)}, which the "
-            "recipe needs. Mend the file, or the recipe's periods_like."
-        )
-
-
-def _check_files(table: Table, layout: Layout) -> None:
-    """Files that are read together must each have the dates, the products and some quantities."""
-    for n, source in enumerate(table.files):
-        filled = (table.cells[table.file == n] != "").any(axis=0)
-        for needed in (layout.values, *([column] for column in layout.keys)):
-            if not filled[needed].any():
-                raise Changed(
-                    f"{source} has nothing under {table.names(needed)}. Give the files the same "
-                    "layout and headers."
-                )
-
-
-def count_rows(table: Table) -> int:
-    """Add a column of quantities with one unit in each row."""
-    return table.add("rows", np.full(len(table.rows), 1.0, dtype=object))
-
-
-def named_columns(keys: list[str], layout: Layout, recipe: HistoryRecipe) -> dict[str, list[str]]:
-    """A layout's columns as a recipe lists them: by role, with one name for many of a kind."""
-    columns: dict[str, list[str]] = {}
-    periods = {_kind(like) for like in (recipe.periods_like, recipe.forecasts_like) if like}
-    said = set()
-    for column, role in layout.roles.items():
-        if column >= len(keys) or role == "type":
-            continue
-        if periods and role in ("quantity", "forecast"):
-            continue
-        if periods and role == "ignored" and (kind := _kind(keys[column])) not in periods:
-            if kind in said:
-                continue
-            said.add(kind)
-        columns.setdefault(role, []).append(keys[column])
-    return columns
-
-
-def given_columns(table: Table, recipe: HistoryRecipe) -> dict[int, str]:
-    """The roles that options give, to columns named as in "qty", "3", "item,site" or "a+b"."""
-    roles: dict[int, str] = {}
-    for role, names in recipe.given.items():
-        if len(names) == 1 and isinstance(names[0], str) and names[0] not in table.header:
-            names = names[0].replace("+", ",").split(",")
-        for name in names:
-            column = table.find(name, option_for(role))
-            if roles.setdefault(column, role) != role:
-                raise InputError(f"{table.source}: two options name the same column. Change one.")
-    return roles
-
-
-def option_for(role: str) -> str:
-    """The option that gives a column this role."""
-    return f"--{role.replace('ignored', 'ignore')}-column"
-
-
-def amended(table: Table, recipe: HistoryRecipe) -> HistoryRecipe:
-    """A saved recipe, with the columns that options name in the place of its own."""
-    if recipe.periods_like and (wanted := recipe.given.get("quantity")):
-        if words(str(wanted[0])) not in words(recipe.periods_like):
-            raise RecipeError("The recipe's periods_like chooses the quantities. Change that.")
-        recipe = replace(recipe, given=recipe.given | {"quantity": []})
-    keys = table.keys()
-    given = {keys[column]: role for column, role in given_columns(table, recipe).items()}
-    displaced = {*given.values(), *(PARTS if "date" in recipe.given else ())}
-    roles = {n: "ignored" if r in displaced else r for r, it in recipe.columns.items() for n in it}
-    columns: dict[str, list[str]] = {}
-    for name, role in (roles | given).items():
-        columns.setdefault(role, []).append(name)
-    rows = {name: labels for name, labels in recipe.rows.items() if name not in given}
-    layout = "long" if recipe.layout == "column" and "product" in columns else recipe.layout
-    return replace(recipe, layout=layout, columns=columns, rows=rows)
-
-
-def spell_out_periods(table: Table) -> None:
-    """Mend a year or a month that a program has written as 2024.0 or 1.2E+01."""
-
-    def whole(cell: Cell) -> Cell:
-        if isinstance(cell, str) and re.fullmatch(r"\d+[.,]0+|\d(?:\.\d+)?[eE]\+0\d", cell):
-            return text(float(cell.replace(",", ".")))
-        return cell
-
-    for column, header in enumerate(table.header):
-        timed = meaning(header) in ("date", *PARTS)
-        if timed and any(whole(cell) != cell for cell in table.sample(column)):
-            table.cells[:, column] = each(whole, table.cells[:, column])
+def _whole(cell: Cell) -> Cell:
+    """A year or a month that a program has written as 2024.0 or 1.2E+01."""
+    if isinstance(cell, str) and re.fullmatch(r"\d+[.,]0+|\d(?:\.\d+)?[eE]\+0\d", cell):
+        return text(float(cell.replace(",", ".")))
+    return cell

@@ -4,106 +4,100 @@ import numpy as np
 import pandas as pd
 
 from ...messages import Choice, Question, count
-from ...tables import Table
 from ...values.cells import Mask, combined
-from ..recipe import HistoryRecipe
-from ..vocabulary import hint
 from .entries import Entries
-from .layout import Layout
 from .timeline import Timeline
 
+_BY_CHANCE = 0.01  # Repeats that are less likely than this are taken for copies.
 
-def settle_overlaps(
-    table: Table, layout: Layout, recipe: HistoryRecipe, entries: Entries, timeline: Timeline
-) -> None:
+
+def settle_overlaps(entries: Entries) -> None:
     """Count such sales once, or add them, as the recipe says. If it does not say, ask."""
-    if table.files:
-        _warn_of_gaps(table, entries, timeline, recipe.unknown)
-    if recipe.overlap == "add":
+    layout, table = entries.layout, entries.layout.table
+    if layout.recipe.overlap == "add":
         return
     for find, doubt, once in (
         (_superseded, "in dates that another file has too", "the later export's figures stand"),
         (_repeated, "repeating earlier rows in every cell", "each counts once"),
     ):
-        if not (twice := find(table, layout, entries)).any():
+        twice = find(entries)
+        if not twice.any():
             continue
-        rows = np.unique(np.flatnonzero(twice) // entries.width)
-        if not recipe.overlap:
+        rows = np.unique(entries.figures.row[twice])
+        if not layout.recipe.overlap:
             raise Question.asking(
-                f"{table.at(rows[0])} is the first of {count(len(rows), 'row')} "
-                f"{doubt}, as where exports overlap",
+                f"{table.at(rows[0])} is the first of {count(len(rows), 'row')} {doubt}, as where "
+                "exports overlap",
                 [Choice("--overlap", "once", (once,)), Choice("--overlap", "add", ("all count",))],
             )
-        table.notes.append(f"Left out where exports overlap: {table.rows_named(rows)}.")
+        layout.note(f"Left out where exports overlap: {table.rows_named(rows)}.")
         entries.leave_out(twice, "where exports overlap")
-        entries.forecasts[twice], entries.stocked_out[twice] = np.nan, False
 
 
-def _spans(table: Table, entries: Entries) -> tuple[np.ndarray, pd.DataFrame]:
-    """Each entry's file; and each file's first and last dates, with the latest file last."""
-    files, sold = np.repeat(table.file, entries.width), entries.sold
-    spans = pd.Series(entries.dates.numbers[sold]).groupby(files[sold]).agg(["min", "max"])
-    return files, spans.sort_values("max", kind="stable")
+def _spans(entries: Entries) -> pd.DataFrame:
+    """The dates of each file's first and last sales, with the latest file last."""
+    sales = entries.figures[entries.figures.sold]
+    spans = pd.Series(sales.date).groupby(entries.layout.table.file[sales.row]).agg(["min", "max"])
+    return spans.sort_values("max", kind="stable")
 
 
-def _superseded(table: Table, layout: Layout, entries: Entries) -> Mask:
-    """The entries within the dates of a later file that has the same product."""
-    twice, days = np.zeros(len(entries.owners), dtype=bool), entries.dates.numbers
-    if table.files:
-        files, spans = _spans(table, entries)
+def _superseded(entries: Entries) -> Mask:
+    """The figures within the dates of a later file that has some for the same product."""
+    figures, twice = entries.figures, np.zeros_like(entries.figures.dated)
+    if entries.layout.table.files:
+        files, spans = entries.layout.table.file[figures.row], _spans(entries)
+        series, filled = 2 * figures.product + figures.forecast, ~np.isnan(figures.value)
         for place, (file, first, _) in enumerate(spans.itertuples()):
-            shared = np.isin(entries.owners, entries.owners[entries.sold & (files == file)])
-            twice |= np.isin(files, spans.index[:place]) & shared & (days >= first)
-    return twice & entries.sold
+            shared = filled & np.isin(series, series[filled & (files == file)])
+            twice |= np.isin(files, spans.index[:place]) & shared & (figures.date >= first)
+    return twice
 
 
-def _warn_of_gaps(table: Table, entries: Entries, timeline: Timeline, unknown: list[str]) -> None:
+def warn_of_gaps(entries: Entries, timeline: Timeline) -> None:
     """A file that was forgotten would leave a long run of periods with no sales."""
-    periods = np.unique(timeline.index(pd.unique(entries.dates.numbers[entries.sold])))
-    ends = timeline.index(_spans(table, entries)[1]["max"].to_numpy())
+    periods = np.unique(timeline.index(entries.figures.date[entries.figures.sold]))
+    ends = timeline.index(_spans(entries)["max"].to_numpy())
     steps, between = np.diff(periods), np.isin(periods[:-1], ends)
     for place in np.flatnonzero(between & (steps > steps[~between].max(initial=1))):
-        gap = f"{timeline.label(periods[place] + 1)}..{timeline.label(periods[place + 1] - 1)}"
-        if {gap, "blanks"} & set(unknown):
-            continue
-        table.notes.append(
-            f"Warning: no file covers {gap.replace('..', ' to ')}, which counts as no sales. If a "
-            f"file is missing, add it, or pass {Choice('--unknown', gap)}."
-        )
+        first, last = timeline.label(periods[place] + 1), timeline.label(periods[place + 1] - 1)
+        if not {f"{first}..{last}", "blanks"} & set(entries.layout.recipe.unknown):
+            entries.layout.note(
+                f"Warning: no file covers {first} to {last}, which counts as no sales. If a file "
+                f"is missing, add it, or pass {Choice('--unknown', f'{first}..{last}')}."
+            )
 
 
-def _repeated(table: Table, layout: Layout, entries: Entries) -> Mask:
+def _repeated(entries: Entries) -> Mask:
     """The second copies of whole rows, where there are too many to be like orders by chance.
 
-    That is so if they have the same document numbers, or if every row comes twice over a run of
-    dates, which the share of repeats on other dates makes unlikely.
+    That is so if every row comes twice over a run of dates, which the share of repeats on other
+    dates makes unlikely; or if many rows repeat their document numbers too.
     """
-    none = np.zeros(len(entries.owners), dtype=bool)
-    if not layout.when or layout.name == "periods-across":
-        return none
-    days, amounts = entries.dates.numbers[:: entries.width], entries.quantities[:: entries.width]
-    sold = entries.sold.reshape(len(days), -1).any(axis=1)
-    rows, alike = np.flatnonzero(sold), combined([days, table.file])[sold]
-    for column in range(len(table.header)):  # Few rows are still alike after a column or two.
-        if len(rows) < 6:
-            return none
-        alike = combined([alike, table.cells[rows, column]])
-        twins = np.bincount(alike)[alike] > 1
-        rows, alike = rows[twins], alike[twins]
-    keys = pd.Series(alike)
-    copy, copies = keys.groupby(keys).cumcount().to_numpy(), np.bincount(keys)[keys]
-    _, dates = np.unique(days, return_inverse=True)
-    listed = np.bincount(dates, sold)
-    doubled = np.bincount(dates[rows], copies > 1, len(listed))[listed > 0] == listed[listed > 0]
-    runs = np.cumsum(np.append(True, doubled[1:] != doubled[:-1]))
-    longest = doubled & (runs == np.bincount(runs, doubled).argmax())
-    inside = np.isin(dates[rows], np.flatnonzero(listed)[longest])
-    second = inside & (copy >= (copies + 1) // 2)
-    elsewhere = ((copies > 1)[~inside].sum() + 0.5) / (sold.sum() - inside.sum() + 1)
-    chance = len(listed) * elsewhere ** len(set(keys[second]))
-    if chance > 0.01 or len(set(amounts[rows[second]])) < 2:
-        numbered = [c for c in layout.having("ignored") if hint(table.header[c]) == "identifier"]
-        documents = any(len(set(table.cells[:, c])) > max(len(days) / 10, 9) for c in numbered)
-        many = (copy > 0).sum() > max(0.05 * len(days), 2) and np.nanstd(amounts) > 0
-        second = (copy > 0) & documents & many
-    return np.repeat(np.isin(np.arange(len(days)), rows[second]), entries.width)
+    layout, table, figures = entries.layout, entries.layout.table, entries.figures
+    if not layout.when or layout.across == "periods":
+        return np.zeros_like(figures.dated)
+    sold = np.flatnonzero(figures.sold)
+    sold = sold[np.diff(figures.row[sold], prepend=-1) > 0]  # One entry for each row.
+    twins, alike = sold, combined([figures.date[sold], figures.product[sold]])
+    for cells in (table.file, *table.cells.T):  # Few rows are still alike after a column or two.
+        alike = combined([alike, cells[figures.row[twins]]])
+        again = np.bincount(alike)[alike] > 1
+        twins, alike = twins[again], alike[again]
+        if len(twins) < 6:
+            return np.zeros_like(figures.dated)
+    copy, copies = pd.Series(alike).groupby(alike).cumcount().to_numpy(), np.bincount(alike)[alike]
+    days, listed = np.unique(figures.date[sold], return_counts=True)
+    places = np.searchsorted(days, figures.date[twins])
+    doubled = np.bincount(places, minlength=len(days)) == listed
+    runs = np.cumsum(~doubled)
+    inside = (doubled & (runs == np.bincount(runs, doubled).argmax()))[places]
+    second = twins[inside & (2 * copy >= copies)]
+    elsewhere = ((~inside).sum() + 0.5) / (len(sold) - inside.sum() + 1)
+    chance = len(days) * elsewhere ** (inside & (copy == 0)).sum()
+    if chance > _BY_CHANCE or len(set(figures.value[second])) < 2:
+        second = twins[copy > 0]
+        many = len(second) > max(len(sold) / 20, 2) and np.ptp(figures.value[sold]) > 0
+        documents = (it for it in layout.having("ignored") if it.hint == "identifier")
+        if not (many and any(len(set(it.cells)) > max(len(sold) / 10, 9) for it in documents)):
+            return np.zeros_like(figures.dated)
+    return np.isin(figures.row, figures.row[second])

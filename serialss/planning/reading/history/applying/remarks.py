@@ -1,11 +1,11 @@
-"""What there is to say of a series: its gaps, its ends, and figures that may be misread."""
+"""One product's returns, and what there is to say of its gaps, its ends and its odd figures."""
 
 import numpy as np
 
-from ...messages import count
+from ...messages import count, listing
 from ...values.cells import Floats, Mask
 
-SUMMARIES = {
+REMARKS = {
     "added": "Rows for the same product and date were added up",
     "returns": "Returns (negative quantities) were netted against sales",
     "large": "Warning: a large return is not a fall in later demand, and was not netted",
@@ -23,36 +23,60 @@ SUMMARIES = {
     "scaled": "Periods partly out of stock were scaled up from the rest",
     "unknown": "Periods marked unknown are skipped",
 }
-"""How each kind of remark is put when it is said once, of all the products that have it."""
+_ENOUGH = 8  # Periods from which a pattern is more than chance.
 
 
-def remarks(
-    values: Floats, blank: Mask, labels: tuple[str, ...], start: int, end: int, unit: str
+def oddities(values: Floats, present: Mask, gaps: int, unit: str) -> list[str]:
+    """The kinds of warning that a product's figures call for."""
+    periods = np.flatnonzero(present & ~np.isnan(values))
+    sales, found = values[periods], []
+    if len(sales) < _ENOUGH:
+        return []
+    few_gaps = 0 < gaps <= 0.3 * (len(sales) + gaps) and sales.min() > 0
+    if few_gaps and np.quantile(sales, 0.1) > max(4, 0.3 * np.median(sales)):
+        found.append("odd")
+    if unit == "day" and np.gcd.reduce(periods - periods[0]) == 7:
+        found.append("weekly")
+    if (sales[1:] >= sales[:-1]).all() and len(set(np.diff(sales))) >= _ENOUGH:
+        found.append("rising")
+    return found
+
+
+def net_returns(
+    values: Floats, returns: Floats, labels: tuple[str, ...], unit: str
 ) -> dict[str, str]:
-    """Remarks, by kind, on `values` from period `start` on, whose entries stop at `end`."""
-    said, inner, sold = {}, blank[: end - start], ~blank & ~np.isnan(values)
-    sales, stop = values[sold], start + len(values)
-    if inner.any():
-        said["gaps"] = f"{count(inner.sum(), unit)} with no entry counted as no sales."
-        steady = len(sales) > 7 and inner.mean() <= 0.3 and sales.min() > 0
-        if steady and np.quantile(sales, 0.1) > max(4, 0.3 * np.median(sales)):
-            said["odd"] = (
-                "It sells in every other period: if those are unknown, pass --unknown blanks."
-            )
-    if start:
-        said["late"] = f"Its history starts at {labels[start]}."
-    if stop < len(labels):
-        said["early"] = f"Its history ends at {labels[stop - 1]}."
-    if idle := blank[end - start :].sum():
-        said["idle"] = f"{count(idle, unit)} after {labels[end - 1]} counted as no sales."
-    if unit == "day" and len(sales) > 8 and np.gcd.reduce(np.diff(np.flatnonzero(sold))) == 7:
-        said["weekly"] = "Its dates are whole weeks apart: if they are weeks, pass --period week."
-    if (steps := np.diff(sales)).min(initial=0) == 0 and len(set(steps)) > 7:
-        said["rising"] = "Its figures never fall: if they are running totals, export the sales."
+    """Take what a period's sales cannot absorb off the sales before it, in place, and say so.
+
+    A return of more than a usual period's sales cancels the last sale that was as large. If there
+    was none, netting it would empty several periods, and so it is left out.
+    """
+    returns = np.where(np.isnan(values), 0, returns)
+    gross, said, large = (values + returns).round(9), {}, []
+    usual = gross[gross > 0].mean() if (gross > 0).any() else np.inf
+    for period in np.flatnonzero(returns > np.maximum(gross, usual)):
+        values[period] = gross[period]
+        as_large = np.flatnonzero(values[:period] >= returns[period])
+        if len(as_large):
+            values[as_large[-1]] -= returns[period]
+        else:
+            large.append(period)
+    how, owed = "against sales", 0.0
+    if (values < 0).any():
+        for period in np.flatnonzero(~np.isnan(values))[::-1]:
+            net = values[period] - owed
+            values[period], owed = max(net, 0.0), max(-net, 0.0)
+        how += f", and against earlier {unit}s where they exceeded them"
+        how += f"; {owed:g} had no earlier sales to come off" if owed else ""
+    if netted := round(returns.sum() - returns[large].sum(), 9):
+        said["returns"] = f"Returns of {netted:g} were netted {how}."
+    if large:
+        values[[period for period in large if not gross[period]]] = np.nan
+        told = listing(f"{returns[period]:g} in {labels[period]}" for period in large)
+        said["large"] = f"A large return, {told}, was not netted: it is no fall in later demand."
     return said
 
 
-def low_ending(demand: Floats, present: Mask, label: str, unit: str) -> list[str]:
+def low_ending(demand: Floats, current: Mask, label: str, unit: str) -> list[str]:
     """A period that is already summed does not say whether it was over when it was exported."""
     overall = demand.sum(axis=0)
     sold = np.trim_zeros(overall, "b")
@@ -61,10 +85,10 @@ def low_ending(demand: Floats, present: Mask, label: str, unit: str) -> list[str
             f"Nothing was sold in the last {count(len(overall) - len(sold), unit)}. If those are "
             "still to come, leave them blank."
         ]
-    totals = demand[present[:, demand.shape[1] - 1]].sum(axis=0)[-13:]
-    if len(totals) < 5 or unit in ("day", "period") or totals[-1] >= 0.5 * totals[:-1].min():
+    *before, last = demand[current].sum(axis=0)[-13:]
+    if len(before) < 4 or unit in ("day", "period") or last >= min(before) / 2:
         return []
     return [
-        f"The last {unit}, {label}, sold under half as much as any of the {len(totals) - 1} "
-        "before it. If it was not over when the file was made, delete it."
+        f"The last {unit}, {label}, sold under half as much as any of the {len(before)} before it. "
+        "If it was not over when the file was made, delete it."
     ]

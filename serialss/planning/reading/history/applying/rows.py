@@ -1,105 +1,85 @@
 """Which rows are demand: those that the conditions select, and whose labels the recipe keeps."""
 
-from collections.abc import Container
-from typing import NamedTuple
+from collections.abc import Iterable
 
 import numpy as np
 
-from ...messages import Changed, Choice, InputError, count, listing, quote
-from ...tables import Table
-from ...tables.conditions import commonest, keep_where, matching, split_condition
-from ...values.cells import Cell, Mask, distinct, each, text
+from ...messages import Changed, count, listing, quote
+from ...tables.conditions import keep_where, matching, split_condition
+from ...values.cells import Mask
 from ...values.numbers import is_blank, is_unknown
-from ..recipe import ROW_TYPES, HistoryRecipe
-from ..vocabulary import is_no
-from .layout import Layout, locate
+from ..vocabulary import says
+from .layout import Field, Layout
 
 
-class Kinds(NamedTuple):
-    """What the rows that remain are, if they are not plain sales."""
+def select_rows(layout: Layout) -> None:
+    """Drop the rows that are not demand, and stop at a label that the recipe has not seen.
 
-    returns: Mask
-    open: Mask
-    forecasts: Mask
-
-
-def select_rows(table: Table, layout: Layout, recipe: HistoryRecipe) -> Kinds:
-    """Drop the rows that are not demand, and stop at a label that the recipe has not seen."""
-    picked = keep_where(table, recipe.where, "--where", recipe.asked)
-    for role, conditions in (
-        ("filter", recipe.where + recipe.returns),
-        ("unknown", recipe.unknown),
-    ):
-        for column in [
-            split_condition(table, it, "the recipe")[0] for it in conditions if "=" in it
-        ]:
-            if layout.roles.get(column, "ignored") in ("ignored", "promotion"):
-                layout.roles[column] = role
-    for column in layout.having("void"):
-        if not picked.get(column):
-            drop_void(table, column)
-    for column, labels in zip(locate(table, list(recipe.rows)), recipe.rows.values(), strict=True):
-        layout.roles.setdefault(column, "type")
-        unwanted = {label.casefold() for label, its in labels.items() if its == "left out"}
-        for label in commonest(table.cells[:, column]) if not picked.get(column) else ():
-            if label.casefold() in unwanted:
-                drop_label(table, column, label)
-    kinds = kinds_of(table, recipe, settled=[column for column in picked if picked[column]])
-    for name, rows in (("returns", kinds.returns), ("forecasts", kinds.forecasts)):
-        table.notes += [f"Marked as {name}: {table.rows_named(rows)}."] if rows.any() else []
-    return kinds
+    In a column whose values --where picks, every row that it picks counts.
+    """
+    recipe = layout.recipe
+    picked = keep_where(layout.table, recipe.where, "--where", recipe.asked)
+    for role, its in (("filter", recipe.where + recipe.returns), ("unknown", recipe.unknown)):
+        for field in tested_by(layout, its):
+            if layout.roles.get(field, "ignored") in ("ignored", "promotion"):
+                layout.roles[field] = role
+    for field in layout.having("void"):
+        if not picked.get(field.index):
+            drop_void(field)
+    labelled = {field: its for field, its in _typed(layout) if not picked.get(field.index)}
+    for field, types in labelled.items():
+        layout.roles.setdefault(field, "type")
+        for label in [label for label, kind in types.items() if kind == "left out"]:
+            rows, why = field.has([label]), f"{field} is {quote(label)}"
+            if rows.any():
+                layout.note(f"Left out as not demand, since {why}: {field.table.rows_named(rows)}.")
+                layout.table.drop(rows, why, noted=False)
+    for field, types in labelled.items():
+        _refuse_unseen(field, {label.casefold() for label in types})
 
 
-def kinds_of(table: Table, recipe: HistoryRecipe, settled: Container[int]) -> Kinds:
-    """What the rows are by their labels. One that is new is a sale only in a `settled` column."""
-    found = {kind: np.zeros(len(table.rows), dtype=bool) for kind in ROW_TYPES}
-    for column, labels in zip(locate(table, list(recipe.rows)), recipe.rows.values(), strict=True):
-        known = {label.casefold(): its for label, its in labels.items()}
-        codes, cells = distinct(table.cells[:, column])
-        new = [text(cell) for cell in cells if text(cell).casefold() not in known]
-        if new and column not in settled:
-            raise _unseen(table, column, new)
-        said = np.array([known.get(text(cell).casefold(), "sale") for cell in cells])
-        for kind in set(said):
-            found[kind] |= (said == kind)[codes]
-    for condition in recipe.returns:
-        _, negated, rows = matching(table, condition, "--returns", recipe.asked)
-        found["return"] |= rows != negated
-    return Kinds(found["return"], found["open"], found["forecast"])
+def _typed(layout: Layout) -> Iterable[tuple[Field, dict[str, str]]]:
+    return zip(layout.locate(layout.recipe.rows), layout.recipe.rows.values(), strict=True)
 
 
-def having(table: Table, column: int, labels: list[str]) -> Mask:
-    """The rows that have one of some labels."""
-    return each(lambda cell: text(cell) in labels, table.cells[:, column], bool)
+def tested_by(layout: Layout, conditions: list[str]) -> list[Field]:
+    """The column of each condition, passing over any mark that is not COLUMN=VALUE."""
+    tests = [split_condition(layout.table, it, "a condition") for it in conditions if "=" in it]
+    return [layout.fields[column] for column, _, _ in tests]
 
 
-def drop_label(table: Table, column: int, label: str) -> None:
-    """Leave out the rows that have a label."""
-    rows, why = having(table, column, [label]), f"{quote(table.name(column))} is {quote(label)}"
-    if rows.any():
-        table.notes.append(f"Left out as not demand, since {why}: {table.rows_named(rows)}.")
-        table.drop(rows, why, noted=False)
+def rows_marked(layout: Layout, kind: str) -> Mask:
+    """The rows that the recipe has as "return", "open", "forecast" or "unknown"."""
+    recipe, rows = layout.recipe, np.zeros(len(layout.table.rows), dtype=bool)
+    for field, types in _typed(layout):
+        rows |= field.has(label for label, its in types.items() if its == kind)
+    flag, conditions = {
+        "return": ("--returns", recipe.returns),
+        "unknown": ("--unknown", [mark for mark in recipe.unknown if "=" in mark]),
+    }.get(kind, ("", []))
+    for condition in conditions:
+        _, negated, found = matching(layout.table, condition, flag, recipe.asked)
+        rows |= found != negated
+    return rows
 
 
-def drop_void(table: Table, column: int) -> None:
+def is_unset(label: str) -> bool:
+    """Whether a flag's cell is blank, or says no."""
+    return is_blank(label) or is_unknown(label) or says(label, "no")
+
+
+def drop_void(field: Field) -> None:
     """Leave out the rows that have a date or a reason of cancellation."""
-
-    def filled(cell: Cell) -> bool:
-        return not (is_blank(cell) or is_unknown(cell) or is_no(text(cell)))
-
-    why = f"{quote(table.name(column))} is filled in"
-    table.drop(each(filled, table.cells[:, column], bool), why)
+    field.table.drop(~field.has(filter(is_unset, field.labels())), f"{field} is filled in")
 
 
-def _unseen(table: Table, column: int, labels: list[str]) -> InputError:
-    name, rows = table.keys()[column], having(table, column, labels)
-    leave = [
-        Choice("--where", f"{name}!={it}", (count(having(table, column, [it]).sum(), "row"),))
-        for it in labels[:9]
-    ]
-    return Changed.asking(
-        f"{table.at(int(rows.argmax()))}: {quote(name)} has {listing(map(quote, labels))}, which "
-        f'the recipe has not seen. Add a line such as {quote(labels[0])} = "sale" or "left out" '
-        f"under [history.rows.{quote(name)}], or settle it for this run",
-        [*leave, Choice("--where", f"{name}=*", ("every row counts, whatever the recipe says",))],
-    )
+def _refuse_unseen(field: Field, known: set[str]) -> None:
+    if new := [label for label in field.labels() if label.casefold() not in known]:
+        leave = [field.option(f"!={it}", count(field.has([it]).sum(), "row")) for it in new[:9]]
+        raise Changed.asking(
+            f"{field.table.at(int(field.has(new).argmax()))}: {field} has "
+            f"{listing(map(quote, new))}, which the recipe has not seen. Add a line such as "
+            f'{quote(new[0])} = "sale" or "left out" under [history.rows.{quote(field.key)}], or '
+            "settle it for this run",
+            [*leave, field.option("=*", "every row counts, whatever the recipe says")],
+        )

@@ -30,6 +30,20 @@ class Timeline:
     summed: bool = False  # The file's own periods are shorter.
     dated: bool = True
 
+    def whole(self, dates: Ints, recipe: HistoryRecipe) -> tuple[range, list[str]]:
+        """The periods that some dates cover in full, and a note on each that they do not."""
+        days, notes = np.sort(pd.unique(dates)), []
+        ends = self.index(days[[0, -1]]).tolist()
+        partial = self.partial(days)
+        fate = "kept" if recipe.keep_partial else "left out (--keep-partial keeps it)"
+        for side, period, cut in zip(("first", "last"), ends, partial, strict=True):
+            if cut:
+                which = f"The {side} {self.period}, {self.label(period)}"
+                notes.append(f"{which}, is only partly covered, and was {fate}.")
+        if recipe.keep_partial:
+            partial = False, False
+        return range(ends[0] + partial[0], ends[1] + 1 - partial[1]), notes
+
 
 def own_period(dates: Dates) -> str | None:
     """The period that each of the dates stands for, if they show it."""
@@ -41,7 +55,7 @@ def own_period(dates: Dates) -> str | None:
 def closed_days(dates: Dates) -> list[str]:
     """The days of the week on which the business does not work, if the dates show it."""
     days = _days(dates)
-    closed = [WEEKDAYS[day] for day in set(range(7)) - set(_weekday(days).tolist())]
+    closed = [name for day, name in enumerate(WEEKDAYS) if day not in _weekday(days)]
     dense = len(days) >= 10 and len(days) >= 0.5 * np.ptp(days)
     return closed if len(closed) < 3 and (dense or len(days) >= 40) else []
 
@@ -68,7 +82,7 @@ def make_timeline(dates: Dates, recipe: HistoryRecipe, source: str) -> Timeline:
                 [Choice("--period", own)],
             )
         own = "month" if period == "month" else "day"
-    closed = recipe.closed if period == "day" else closed_days(dates) * (own == "day")
+    closed = recipe.closed if period == "day" else closed_days(dates)
     open_days = [n for n, name in enumerate(WEEKDAYS) if name not in closed or recipe.all_days]
     if period == "day":
         for day in days[~np.isin(_weekday(days), open_days)].tolist():
@@ -134,10 +148,7 @@ def _label(period: str, number: int) -> str:
     if period == "week":
         year, week, _ = datetime.date.fromordinal(7 * number + 1).isocalendar()
         return f"{year}-W{week:02}"
-    year, month = divmod(1970 * 12 + number * _MONTHS_IN[period], 12)
-    return f"{year}" + {"month": f"-{month + 1:02}", "quarter": f"-Q{month // 3 + 1}"}.get(
-        period, ""
-    )
+    return str(pd.Period(ordinal=number, freq=period[0].upper())).replace("Q", "-Q")
 
 
 def _stops_mid_month(days: Ints) -> bool:
@@ -208,12 +219,10 @@ def _cut_short(
     days: Ints, index: Callable[[Ints], Ints], own: str, open_days: list[int], listed: bool
 ) -> tuple[bool, bool]:
     """Whether the dates begin after their first period does, and end before their last."""
-    if own in _MONTHS_IN:
-        first, last = _months(days[[0, -1]]) + np.array([-1, 1]) * _MONTHS_IN[own]
-        beyond = np.array([first, last], "datetime64[M]").astype("datetime64[D]").astype(np.int64)
-        before, after = beyond + _EPOCH
-    elif own == "week":
-        before, after = days[0] - 7, days[-1] + 7
+    if own != "day":
+        step = pd.DateOffset(months=_MONTHS_IN[own]) if own in _MONTHS_IN else pd.Timedelta(days=7)
+        first, last = map(pd.Timestamp.fromordinal, days[[0, -1]].tolist())
+        before, after = (first - step).toordinal(), (last + step).toordinal()
     elif len(days) > 2 and np.diff(index(days)).min() > 0:
         return False, False  # One date to a period says nothing of where the export was cut.
     else:

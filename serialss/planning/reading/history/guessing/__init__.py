@@ -1,23 +1,23 @@
 """Guessing: looking at a table, to give a recipe for it and the questions that it leaves open.
 
-A decision that the caller's options have taken is not guessed. The table is never changed.
+A decision that the caller's options have taken is not guessed. Each one is written into the recipe
+and then carried out on a copy of the table, by the code that will follow it, to see what is next.
 """
 
-from copy import deepcopy
 from typing import NamedTuple
 
 from ...messages import InputError, Question
 from ...tables import Table
 from ..applying.entries import read_entries
-from ..applying.layout import named_columns, spell_out_periods
 from ..applying.timeline import closed_days, own_period
 from ..recipe import HistoryRecipe
 from .columns import Columns
 from .layouts import guess_layout
-from .other_columns import guess_other_columns, weak_evidence
+from .other_columns import guess_links, guess_other_columns, note_weak_evidence
 from .periods_across import refuse_misspelt_header
-from .reports import guess_report
+from .reports import describe_totals, guess_report
 from .row_types import guess_rows, guess_sign
+from .totals import drop_summed_products
 
 
 class Guess(NamedTuple):
@@ -33,14 +33,11 @@ def guess(
     table: Table, options: HistoryRecipe | None = None, *, only_forecasts: bool = False
 ) -> Guess:
     """Work out how to read a table. In one of `only_forecasts`, those take the place of demand."""
-    recipe, work = deepcopy(options or HistoryRecipe()), table.copy()
-    recipe.sheet, recipe.encoding = recipe.sheet or table.sheet, recipe.encoding or table.encoding
-    spell_out_periods(work)
+    columns, questions = Columns(table, options or HistoryRecipe()), []
     try:
-        columns = guess_layout(work, recipe, only_forecasts=only_forecasts)
+        guess_layout(columns, only_forecasts=only_forecasts)
     except Question as question:  # All else depends on the columns.
-        return Guess(recipe, [question], [], {})
-    questions: list[Question] = []
+        return Guess(columns.recipe, [question], [], {})
     for step in (_rows, _decimal_mark, _calendar):
         try:
             step(columns)
@@ -49,36 +46,35 @@ def guess(
         except InputError:
             if not questions:  # Otherwise the answer may well mend it.
                 raise
-    columns.leave_out_the_rest()
-    keys = table.keys()
-    recipe.layout, recipe.columns = columns.name, named_columns(keys, columns, recipe)
-    if columns.name == "products-across":
-        recipe.forecast_of = {keys[c]: keys[its] for c, its in columns.forecasts.items()}
-    return Guess(recipe, questions, columns.notes, columns.why)
+    describe_totals(columns, table)
+    columns.write_roles(len(table.header))
+    evidence = {field.index: why for field, why in columns.why.items()}
+    return Guess(columns.recipe, questions, columns.notes, evidence)
 
 
 def _rows(columns: Columns) -> None:
-    report = guess_report(columns)
+    guess_report(columns)
+    guess_links(columns)
     guess_rows(columns)
-    report.find_sums()
+    drop_summed_products(columns)
     guess_other_columns(columns)
-    weak_evidence(columns)
+    note_weak_evidence(columns)
     guess_sign(columns)
 
 
 def _decimal_mark(columns: Columns) -> None:
     table, recipe, said = columns.table, columns.recipe, len(columns.table.notes)
-    recipe.decimal = recipe.decimal or table.decimal_mark(columns.figures, "--decimal")
+    figures = [field.index for field in columns.figures]
+    recipe.decimal = recipe.decimal or table.decimal_mark(figures, "--decimal")
     columns.notes += table.notes[said:]
 
 
 def _calendar(columns: Columns) -> None:
     """The order of day and month, the period, and the days that are closed."""
-    table, recipe = columns.table, columns.recipe
-    entries = read_entries(table, columns, recipe, columns.kinds_of_row())
+    recipe, entries = columns.recipe, read_entries(columns)
     dates = entries.used_dates()
-    if columns.name == "periods-across" and recipe.periods_like and not columns.headers:
-        refuse_misspelt_header(columns, dates.numbers[: entries.width])
+    if recipe.periods_like and not columns.headers:
+        refuse_misspelt_header(columns, entries.dates.numbers[0, : len(columns.values)])
     recipe.date_order = recipe.date_order or dates.order
     recipe.period = recipe.period or own_period(dates)
     if dates.dated and recipe.period == "day" and not recipe.all_days:

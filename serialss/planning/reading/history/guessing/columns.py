@@ -1,100 +1,138 @@
 """Each column's role and the evidence for it: an option, then its header, then its values."""
 
+from copy import deepcopy
+
+import numpy as np
+
+from ...messages import Choice, InputError, listing
 from ...tables import Table
-from ...values.cells import text
-from ...values.date_spellings import is_dated
+from ...values.cells import Ints, combined, each
+from ...values.numbers import is_number
 from ...values.words import words
-from ..applying.layout import BLOCK, Layout, given_columns, option_for
-from ..applying.rows import Kinds, kinds_of
+from ..applying.layout import BLOCK, Field, Layout
+from ..applying.roles import family, given_roles, option_for
+from ..applying.rows import tested_by
 from ..recipe import HistoryRecipe
-from ..vocabulary import (
-    PARTS,
-    counts_units,
-    hint,
-    meaning,
-    rank,
-)
-from . import profiling
+from ..vocabulary import PARTS, counts_units
 
 BY_HEADER = "its header"
+FIRST_ROWS = slice(20_000)  # Enough to judge by.
 
 
 class Columns(Layout):
     """A layout in the making: a table's columns, handed out one role at a time."""
 
-    def __init__(self, table: Table, recipe: HistoryRecipe) -> None:
-        super().__init__("", given_columns(table, recipe))
-        self.table, self.header, self.recipe = table, table.header, recipe
-        self.kinds = [table.kind(column) for column in range(len(table.header))]
-        self.given = {role: self.having(role) for role in set(self.roles.values())}
-        self.why = {column: option_for(role) for column, role in self.roles.items()}
-        self.unsure: set[int] = set()  # Those that only their values gave a role.
+    def __init__(self, table: Table, options: HistoryRecipe) -> None:
+        super().__init__(table, deepcopy(options))
+        self.options = options
+        self.recipe.sheet = options.sheet or table.sheet
+        self.recipe.encoding = options.encoding or table.encoding
+        self.why: dict[Field, str] = {}
+        self.notes: list[str] = []  # Of the guess itself. Applying makes the table's again.
+        self.unsure: set[Field] = set()  # Those that only their values gave a role.
         self.ledger = False  # Some column tells sales from other movements of stock.
-        self.notes: list[str] = []
-        conditions = recipe.where + recipe.returns + recipe.unknown
-        names = [it.partition("=")[0].removesuffix("!") for it in conditions if "=" in it]
-        self.filtered = {table.find(it, "a condition") for it in names if words(it) != BLOCK}
+        tests = options.where + options.returns + options.unknown
+        tests = [it for it in tests if words(it.partition("=")[0]) != BLOCK]
+        self.filtered = set(tested_by(self, tests))
+        # Thousands of products' columns are quicker to judge all at once.
+        for column in np.flatnonzero(each(is_number, table.cells[table.spread(30)], bool).all(0)):
+            self.fields[column].kind = "number"
 
-    def give(self, column: int, role: str, evidence: str) -> None:
+    def give(self, field: Field, role: str, evidence: str) -> None:
         """Settle a column's role."""
-        self.roles[column], self.why[column] = role, evidence
+        self.roles[field], self.why[field] = role, evidence
 
-    def kinds_of_row(self) -> Kinds:
-        """The returns, open orders and forecasts among the rows, by the recipe so far."""
-        return kinds_of(self.table, self.recipe, settled=range(len(self.header)))
+    def give_as_told(self) -> None:
+        """Settle the roles that options give."""
+        for column, role in given_roles(self.table, self.recipe.given).items():
+            self.give(self.fields[column], role, option_for(role))
 
-    def free(self, *kinds: str) -> list[int]:
+    def free(self, *kinds: str) -> list[Field]:
         """The columns that have no role yet, of some kinds or of any."""
-        every = enumerate(self.kinds)
-        return [c for c, kind in every if c not in self.roles and (not kinds or kind in kinds)]
+        free = [field for field in self.fields if field not in self.roles]
+        return [field for field in free if not kinds or field.kind in kinds]
 
-    def plain(self, *kinds: str) -> list[int]:
+    def plain(self, *kinds: str) -> list[Field]:
         """The free columns whose headers could name a product or its quantities."""
-        named = ((column, self.header[column]) for column in self.free(*kinds))
         return [
-            column
-            for column, name in named
-            if meaning(name) == "quantity"
-            or not (meaning(name) or hint(name, sure=True))
-            or (not meaning(name) and (counts_units(name) or words(name) == "number"))
+            it
+            for it in self.free(*kinds)
+            if it.meaning in ("quantity", None)
+            and (it.meaning or not it.sure_hint or counts_units(it.header) or it.words == "number")
         ]
 
-    def named(self, role: str, among: list[int] | None = None) -> list[int]:
+    def named(self, role: str, among: list[Field] | None = None) -> list[Field]:
         """The free columns whose headers are the most telling names for a role."""
-        among = self.free() if among is None else among
-        among = [column for column in among if meaning(self.header[column]) == role]
-        among = [column for column in among if self.kinds[column] != "empty"] or among
-        best = min((rank(self.header[column]) for column in among), default=0)
-        return [column for column in among if rank(self.header[column]) == best]
+        named = [it for it in (self.free() if among is None else among) if it.meaning == role]
+        named = [field for field in named if field.kind != "empty"] or named
+        best = min((field.rank for field in named), default=0)
+        return [field for field in named if field.rank == best]
 
     def take(
-        self, role: str, candidates: list[int] | None = None, why: str = BY_HEADER
-    ) -> list[int]:
-        """The columns given for a role, or else the one candidate, if there is one."""
-        if role in self.given:
-            return self.given[role]
-        candidates = self.named(role) if candidates is None else candidates
-        if role == "product" and len(candidates) > 1:
-            tried = candidates, candidates[:1], candidates[-1:]
-            if len({profiling.variety(self.table, it) for it in tried}) == 1:
-                candidates = candidates[:1]  # A code and a name for the same thing.
-        if len(candidates) > 1:
+        self, role: str, found: list[Field] | None = None, why: str = BY_HEADER
+    ) -> list[Field]:
+        """The columns given for a role, or else the one that was `found` or is named for it."""
+        if role in self.recipe.given:
+            return self.having(role)
+        found = self.named(role) if found is None else found
+        rivals = role == "product" and len(found) > 1
+        if rivals and self.variety(*found) == self.variety(found[0]) == self.variety(found[-1]):
+            found = found[:1]  # A code and a name for the same thing.
+        if len(found) > 1:
             option = role if role in ("date", "product", "quantity", "forecast") else "ignored"
-            flag = option_for("date" if role in PARTS else option)
-            doubt = f"the {role} could be in {self.table.names(candidates)}"
-            raise self.table.ask(doubt, flag, candidates)
-        for column in candidates:
-            self.give(column, role, why)
-        return candidates
+            doubt = f"the {role} could be in {listing(found)}"
+            raise self.ask(doubt, "date" if role in PARTS else option, found)
+        for field in found:
+            self.give(field, role, why)
+        return found
 
-    def leave_out_the_rest(self) -> None:
-        """Leave out the columns that are still free, as what their headers suggest."""
-        for column in self.free():
-            role = hint(self.header[column]) or meaning(self.header[column])
+    def ask(self, doubt: str, role: str, fields: list[Field], *more: Choice) -> InputError:
+        """A doubt that is settled by giving a role to one of some columns."""
+        return self.table.ask(doubt, option_for(role), [it.index for it in fields], *more)
+
+    def write_roles(self, width: int) -> None:
+        """List in the recipe the file's `width` columns, with one header for a run of periods."""
+        for field in self.free():
+            role = field.hint or field.meaning
             told = f"its header suggests {role}" if role else "nothing shows what it is"
-            self.give(column, "ignored", self.why.get(column, told))
+            self.give(field, "ignored", self.why.get(field, told))
+        recipe, said = self.recipe, set[object]()
+        periods = {family(like) for like in (recipe.periods_like, recipe.forecasts_like) if like}
+        for field, role in self.roles.items():
+            if field.index >= width or role == "type":
+                continue
+            if periods and role in ("quantity", "forecast"):
+                continue
+            if periods and role == "ignored":
+                if family(field.key) in said - periods:
+                    continue
+                said.add(family(field.key))
+            recipe.columns.setdefault(role, []).append(field.key)
 
-    def is_dated(self, column: int) -> bool:
-        """Whether most of a column can be placed on the calendar."""
-        sample = self.table.sample(column)
-        return sum(is_dated(text(cell)) for cell in sample) > len(sample) / 2
+    def groups(self, *fields: Field, rows: slice = FIRST_ROWS) -> Ints:
+        """A number for each of some rows, the same just where these columns agree."""
+        if not fields:
+            return np.zeros_like(self.table.rows[rows])
+        return combined([field.cells[rows] for field in fields])
+
+    def variety(self, *fields: Field) -> int:
+        """How many different combinations these columns hold, judged by rows from all along."""
+        return int(self.groups(*fields, rows=self.table.spread()).max()) + 1
+
+    def repeats(self, *fields: Field) -> float:
+        """The share of rows that agree with an earlier one in all these columns."""
+        groups = self.groups(*fields)
+        return 1 - (int(groups.max()) + 1) / len(groups)
+
+    def follows(self, field: Field, *others: Field) -> bool:
+        """Whether some other columns fix a column's value, as a product fixes its colour."""
+        return self.variety(field, *others) == self.variety(*others)
+
+    def is_label(self, field: Field) -> bool:
+        """Whether a column has as few values as a type or a status does."""
+        return self.variety(field) <= 40
+
+    def completes_grid(self, field: Field, *others: Field) -> bool:
+        """Whether a column is a code that has one row for each combination of the others."""
+        full = self.variety(field) * self.variety(*others) < 2 * len(self.table.rows)
+        return full and self.repeats(*others) > 0.3 and not self.repeats(field, *others)

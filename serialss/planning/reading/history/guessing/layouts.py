@@ -1,97 +1,126 @@
-"""Which of the four layouts a history has, and so which cells hold its demand."""
+"""Which of the four layouts a history has, and so which columns hold its products and demand."""
 
-from ...messages import Choice, InputError
-from ...tables import Table
-from ..applying.layout import count_rows
-from ..recipe import HistoryRecipe
-from ..vocabulary import INTERVAL, MODEL, counts_units, meaning, rank
+import re
+
+from ...messages import Choice, InputError, listing
+from ...values.cells import is_outline
+from ..applying.layout import Field
+from ..vocabulary import counts_units, label_class, says
 from . import profiling
 from .columns import Columns
 from .dates import guess_dates
-from .periods_across import periods_across
-from .products_across import check_across, products_across, series_columns
-from .quantities import check_quantities, named_quantities, unnamed_products, unnamed_quantities
+from .periods_across import take_periods_across
+from .products_across import check_across, series_columns, take_products_across
+from .quantities import check_vague_header, named_quantities, take_unnamed_quantities
+
+_INTERVAL = re.compile(r".+-(?:lo|hi|q[lh]?)-[\d.]+|yhat_(?:lower|upper)")
 
 
-def guess_layout(table: Table, recipe: HistoryRecipe, *, only_forecasts: bool) -> Columns:
-    """Work out the layout, and the columns of its dates, products, quantities and forecasts."""
-    maybe_wide = recipe.layout in (None, "periods-across") and not recipe.count_rows
-    if maybe_wide and (wide := periods_across(table, recipe)):
-        return wide
-    columns = Columns(table, recipe)
+def guess_layout(columns: Columns, *, only_forecasts: bool) -> None:
+    """Settle the layout, and the columns of its dates, products, quantities and forecasts."""
+    recipe, told = columns.recipe, columns.options.layout
+    if take_periods_across(columns):
+        return
     columns.take("cutoff")
-    when = guess_dates(columns)
-    dates = list(when.values())
-    for column in columns.free("date"):
-        if not columns.is_dated(column):
-            columns.kinds[column] = "text"  # M1 and M2 are names, once the dates are found.
-    calendar = profiling.calendar_parts(table, dates)
-    for column in columns.free("number"):
-        if INTERVAL.fullmatch(table.header[column]):
-            columns.give(column, "ignored", "it bounds a forecast's interval")
-        elif meaning(table.header[column]) or counts_units(table.header[column]):
-            continue
-        elif why := profiling.is_clockwork(table, column, calendar):
-            columns.give(column, "ignored", why)
-    if recipe.layout == "products-across" or len(columns.given.get("quantity", ())) > 1:
-        if unused := {"product", "forecast"} & set(columns.given):
-            raise InputError(f"--{min(unused)}-column does not go with --layout products-across.")
-        return products_across(columns, when)
+    guess_dates(columns)
+    _leave_out_clockwork(columns)
+    if told == "products-across" or len(columns.values) > 1:
+        for role in sorted({"product", "forecast"} & set(recipe.given)):
+            raise InputError(f"--{role}-column does not go with --layout products-across.")
+        take_products_across(columns)
+        return
 
-    for column in columns.product if recipe.layout == "column" else ():
-        columns.give(column, "ignored", "--layout")
-    product = [] if recipe.layout == "column" else columns.take("product")
-    forecast = _forecasts(columns, product, only_forecasts)
-    if recipe.count_rows:
-        columns.kinds.append("number")
-        quantity = [count_rows(table)]
-        columns.give(quantity[0], "quantity", "--count-rows")
-    elif only_forecasts and forecast:
-        quantity, forecast = forecast, []
-        columns.roles[quantity[0]] = "quantity"
+    if told == "column":
+        for field in columns.product:
+            columns.give(field, "ignored", "--layout")
     else:
-        quantity = columns.take("quantity", named_quantities(columns, product, dates))
+        columns.take("product")
+    forecast = _take_forecasts(columns, only_forecasts)
+    if recipe.count_rows:
+        columns.count_rows()
+        columns.why[columns.values[0]] = "--count-rows"
+    elif only_forecasts and forecast:
+        columns.roles[forecast[0]] = "quantity"
+    else:
+        columns.take("quantity", named_quantities(columns))
     numeric = columns.plain("number")
-    several = profiling.repeats(table, dates) > 0 and (bool(when) or not table.header_row)
-    if not product and recipe.layout != "column":
-        spoken = [column for column in numeric if counts_units(table.header[column])]
-        likely = quantity or (spoken if len(spoken) == 1 else numeric)
-        if recipe.layout == "long" or (several and len(likely) <= 1):
-            product = unnamed_products(columns, dates, likely)
-    if not product and recipe.layout == "long":
-        raise table.ask("it has no product column", "--product-column", columns.free())
-    vouched = "quantity" in columns.given or columns.having("cutoff")
-    if not quantity:
-        if forecast and not numeric:
-            raise table.ask(
-                "it holds forecasts and no sales. Give it as --forecast-file beside a history, or "
-                "say that they are sales",
-                "--quantity-column",
-                forecast,
-            )
-        if not (product or recipe.layout) and len(series_columns(columns, when, "number")) > 1:
-            check_across(columns, when, numeric, forecast, several)
-            return products_across(columns, when)
-        if not when and len(numeric) > 2 and recipe.layout is None:
-            across = Choice("--layout", "periods-across", ("each column is a period",))
-            raise table.ask(
-                f"{table.names(numeric)} all hold numbers", "--quantity-column", numeric, across
-            )
-        quantity = unnamed_quantities(columns, product, dates)
-    elif rank(table.header[quantity[0]]) == 2 and not vouched:  # "Value" could be anything.
-        check_quantities(columns, quantity[0], product, dates)
-    columns.name = "long" if product else "column"
-    columns.forecasts = dict(zip(quantity, forecast, strict=False))
-    return columns
+    several = columns.repeats(*columns.dates) > 0 and bool(
+        columns.dates or not columns.table.header_row
+    )
+    if not columns.product and told != "column":
+        spoken = [field for field in numeric if counts_units(field.header)]
+        likely = columns.values or (spoken if len(spoken) == 1 else numeric)
+        if told == "long" or (several and len(likely) <= 1):
+            _take_unnamed_products(columns, likely)
+    if told == "long" and not columns.product:
+        raise columns.ask("it has no product column", "product", columns.free())
+    recipe.layout = "long" if columns.product else "column"
+
+    if columns.values:
+        check_vague_header(columns)
+    elif forecast and not numeric:
+        doubt = "it holds forecasts and no sales. Give it as --forecast-file beside a history"
+        raise columns.ask(f"{doubt}, or say that they are sales", "quantity", forecast)
+    elif not (columns.product or told) and len(series_columns(columns, "number")) > 1:
+        check_across(columns, several)
+        take_products_across(columns)
+    elif not (columns.dates or told) and len(numeric) > 2:
+        across = Choice("--layout", "periods-across", ("each column is a period",))
+        raise columns.ask(f"{listing(numeric)} all hold numbers", "quantity", numeric, across)
+    else:
+        take_unnamed_quantities(columns)
 
 
-def _forecasts(columns: Columns, product: list[int], only_forecasts: bool) -> list[int]:
+def _leave_out_clockwork(columns: Columns) -> None:
+    """Leave out the figures that a program adds to a table."""
+    unnamed = [field for field in columns.free("number") if not field.meaning]
+    calendar = profiling.parts_of_the_date(columns, unnamed)
+    for field in unnamed:
+        if _INTERVAL.fullmatch(field.header):
+            columns.give(field, "ignored", "it bounds a forecast's interval")
+        elif profiling.counts_the_rows(field) and not counts_units(field.header):
+            columns.give(field, "ignored", "it counts the rows")
+        elif field in calendar and not counts_units(field.header):
+            columns.give(field, "ignored", profiling.PART_OF_DATE)
+
+
+def _take_forecasts(columns: Columns, only_forecasts: bool) -> list[Field]:
     """The column of forecasts. A forecasting library heads it with its model's name."""
-    header = columns.header
     if named := columns.take("forecast"):
         return named
-    others = [c for c in columns.plain("number") if meaning(header[c]) != "quantity"]
-    models = [column for column in others if MODEL.fullmatch(header[column])]
-    if columns.having("cutoff") or (only_forecasts and product):
+    others = [field for field in columns.plain("number") if not field.meaning]
+    if columns.having("cutoff") or (only_forecasts and columns.product):
         return columns.take("forecast", others, "it is a model's column")
-    return columns.take("forecast", models if "ds" in header else [], "it names a model")
+    if "ds" in columns.table.header:
+        models = [field for field in others if says(field.header, "model")]
+        return columns.take("forecast", models, "it names a model")
+    return []
+
+
+def _take_unnamed_products(columns: Columns, quantities: list[Field]) -> None:
+    """Take the column that tells apart the rows of one date, where no header says "product"."""
+    free = [it for it in columns.free("text", "number") if not (it.meaning or it in quantities)]
+    if len(free) == 1 and says(free[0].header, "storage"):
+        return  # One product's sites are added up, as they are beside a product column.
+    sites = [it for it in free if it.sure_hint == "site" and columns.variety(it) > 1]
+    things = [field for field in free if _could_name_products(columns, field, sites)]
+    things = [field for field in things if field not in columns.filtered] or things
+    if not any(columns.variety(field) > 1 for field in things):
+        things = [field for field in free if field in things + sites]
+    columns.unsure.update(things)
+    columns.take("product", things, "it tells apart the rows of one date")
+
+
+def _could_name_products(columns: Columns, field: Field, sites: list[Field]) -> bool:
+    suggested, known = field.sure_hint, [*columns.dates, *sites]
+    if suggested not in (None, "group", "kind", "identifier") and "product" not in field.words:
+        return False
+    if suggested == "kind" and not (field.kind == "text" and says(field.header, "sort of product")):
+        return False  # A type of fruit may be a product, but a type of movement is not.
+    if columns.variety(field) > 1 and columns.follows(field, *known):
+        return False  # A holiday or a weekday; or what only describes a site.
+    if field.kind == "number" or (suggested == "identifier" and columns.repeats(field) < 0.9):
+        return bool(columns.dates) and columns.completes_grid(field, *known)
+    types = [label_class(label) not in (None, "channel") for label in field.sample()]
+    filled = (field.cells[:2000] != "").mean() > 0.7 or is_outline(field.cells[:2000])
+    return filled and sum(types) < 0.7 * len(types)

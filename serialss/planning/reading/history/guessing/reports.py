@@ -6,120 +6,71 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ...messages import InputError, quote
-from ...tables.conditions import Matcher
-from ...values.cells import Mask, fill_down, is_outline, text
+from ...messages import Changed, InputError, quote
+from ...tables import Table
+from ...tables.conditions import Matcher, keep_where
+from ...values.cells import fill_down, is_outline, text
 from ...values.date_spellings import is_date, is_dated
-from ...values.words import TOTALS
-from ..applying.reports import add_blocks, drop_remarks, find_blocks, lone_cells, years_in
-from ..vocabulary import rank
-from . import subtotals
+from ..applying import reports
+from ..applying.layout import Field, Layout
+from ..vocabulary import SUBTOTAL, VAGUE, says_total
+from . import totals
 from .columns import Columns
 
-_PARTLY = re.compile(rf"(?i)((?:{TOTALS}) (?:for |of )?).+|.+?( (?:{TOTALS}))")
 
-
-class Report:
-    """A table's totals, as they are found, and the labels by which a recipe can know them."""
-
-    def __init__(self, columns: Columns) -> None:
-        self.columns, self.whole = columns, columns.table.copy()
-
-    def drop(self, totals: Mask) -> None:
-        """Leave out some rows, and add to the recipe whatever labels only they have."""
-        table, recipe, whole = self.columns.table, self.columns.recipe, self.whole
-        if not totals.any():
-            return
-        left = np.isin(whole.rows, table.rows[totals])
-        table.drop(totals, "totals")
-        others, matcher, keys = np.isin(whole.rows, table.rows), Matcher(whole), whole.keys()
-        lone = lone_cells(whole)  # Titles and footers go too, so a label may be like theirs.
-        figured = [column for column in self.columns.values if column < len(keys)]
-        others[lone[(whole.cells[lone][:, figured] == "").all(axis=1)]] = False
-        while left.any():
-            row = int(left.argmax())
-            for labels in self._descriptions(row):
-                rows = np.all([matcher(column, it) for column, it in labels.items()], axis=0)
-                if rows[row] and not (rows & others).any():
-                    recipe.totals.append({keys[column]: it for column, it in labels.items()})
-                    left &= ~rows
-                    break
-            else:
-                recipe.last_row_is_total |= not (others & (whole.file == whole.file[row]))[
-                    row:
-                ].any()
-                left[row] = False
-
-    def _descriptions(self, row: int) -> Iterator[dict[int, str]]:
-        """Ways to name a row by its labels, the most general first."""
-        columns, cells = self.columns, self.whole.cells[row]
-        figures, keys = set(columns.figures), [c for c in columns.keys if c < len(cells)]
-        named = [c for c in range(len(cells)) if c in keys or c not in figures]
-        named = [c for c in named if c in keys or columns.kinds[c] != "number" or c == 0]
-        for column in named:
-            if partly := _PARTLY.fullmatch(label := text(cells[column])):
-                yield {column: f"{partly[1]}*" if partly[1] else f"*{partly[2]}"}
-            if subtotals.says_total(label):
-                yield {column: label}
-        yield from ({column: text(cells[column])} for column in keys)
-        yield from ({c: text(cells[c]) for c in some} for some in (keys, named) if keys)
-
-    def find_sums(self) -> None:
-        """Leave out the products that their arithmetic shows to be totals."""
-        if self.columns.name == "periods-across" and self.columns.product:
-            self.drop(subtotals.summed_products(self.columns))
-        elif self.columns.name == "products-across":
-            subtotals.leave_out_summed_columns(self.columns)
-
-
-def guess_report(columns: Columns) -> Report:
+def guess_report(columns: Columns) -> None:
     """Decide how to leave the rows of figures alone, each with its labels filled in."""
-    table, report = columns.table, Report(columns)
-    report.drop(subtotals.labelled_totals(table, columns, columns.recipe.where, columns.notes))
-    _refuse_headings(columns)
-    drop_remarks(table, columns)
-    outer = None
-    for column in range(max(columns.product, default=-1) + 1):  # Each group is named once.
-        cells = table.cells[:, column]
-        inner = outer is not None and (cells[outer] != "").all() and (cells == "").any()
-        if column not in columns.when.values() and (inner or _is_outline(columns, column)):
-            # In a wide table, a row with no labels at all may be a total.
-            labelled = (table.cells[:, : min(columns.values)] != "").any(axis=1).all()
-            if columns.name == "long" or columns.when or labelled:
-                outer = cells != ""
-                fill(columns, column)
-    if columns.name != "periods-across":
-        report.drop(subtotals.undated_sums(columns))
-    elif columns.product:
-        report.drop(subtotals.group_heads(columns))
-    for part, column in columns.when.items():
-        if _is_outline(columns, column) or (part == "year" and "" in table.cells[:, column]):
-            fill(columns, column)
-    _guess_blocks(columns)
-    return report
-
-
-def _is_outline(columns: Columns, column: int) -> bool:
-    cells, files = columns.table.cells[:, column], columns.table.file
-    return all(is_outline(cells[files == n]) for n in range(files[-1] + 1))
-
-
-def fill(columns: Columns, column: int) -> None:
-    """Read a column's blanks as the cell above them, if it has any."""
     table = columns.table
-    if "" in table.cells[:, column] and table.keys()[column] not in columns.recipe.fill_down:
-        table.cells[:, column] = fill_down(table.cells[:, column])
-        columns.recipe.fill_down.append(table.keys()[column])
+    table.drop(totals.labelled_totals(columns, columns.notes), "totals")
+    _refuse_headings(columns)
+    reports.drop_remarks(columns)
+    _fill_groups(columns)
+    if columns.across != "periods":
+        table.drop(totals.undated_sums(columns), "totals")
+    elif columns.product:
+        totals.drop_group_heads(columns)
+    for part, field in columns.when.items():
+        if part == "year" or _is_outline(field):
+            fill(columns, field)
+    _guess_blocks(columns)
+
+
+def _fill_groups(columns: Columns) -> None:
+    """Fill the columns, up to the product's, that name each group once."""
+    if not columns.product:
+        return
+    labels = columns.table.cells[:, : columns.values[0].index]
+    if columns.across and not columns.when and (labels == "").all(axis=1).any():
+        return  # A row with no labels at all may be a total.
+    outer = None
+    for field in columns.fields[: max(it.index for it in columns.product) + 1]:
+        named = field.cells != ""
+        inner = outer is not None and named[outer].all() and not named.all()
+        if field not in columns.dates and (inner or _is_outline(field)):
+            outer = named
+            fill(columns, field)
+
+
+def _is_outline(field: Field) -> bool:
+    files = field.table.file
+    return "" in field.cells and all(is_outline(field.cells[files == n]) for n in np.unique(files))
+
+
+def fill(columns: Columns, field: Field) -> None:
+    """Read a column's blanks as the cell above them, if it has any."""
+    if "" in field.cells and field.key not in columns.recipe.fill_down:
+        field.cells[:] = fill_down(field.cells)
+        columns.recipe.fill_down.append(field.key)
 
 
 def _refuse_headings(columns: Columns) -> None:
     """Where a report names each product above its rows, they would be added up, or misnamed."""
-    table, lone = columns.table, lone_cells(columns.table)
-    if "across" in columns.name or len(lone) < 2 or lone[0] != 0 or 0 in columns.product:
+    table, first, lone = columns.table, columns.fields[0], reports.lone_cells(columns.table.cells)
+    if columns.across or len(lone) < 2 or lone[0] != 0 or first in columns.product:
         return
-    if "product" in columns.given or any(0 <= rank(table.header[c]) < 2 for c in columns.product):
+    if "product" in columns.recipe.given or any(0 <= it.rank < VAGUE for it in columns.product):
         return  # The headings are then of something else, such as customers.
-    headings = [text(cell) for cell in table.cells[lone[lone < len(table.rows) - 1], 0]]
+    headings = [text(cell) for cell in first.cells[lone[lone < len(table.rows) - 1]]]
     if len(headings) > 1 and all(re.search(r"[^\W\d_]", h) and not is_date(h) for h in headings):
         raise InputError(
             f"{table.at(0)}: {quote(headings[0])} heads a group of rows. Put each row's product "
@@ -129,17 +80,75 @@ def _refuse_headings(columns: Columns) -> None:
 
 def _guess_blocks(columns: Columns) -> None:
     """Where the same products and periods come again further down, tell the blocks apart."""
-    table, wide = columns.table, columns.name == "periods-across"
-    if not columns.keys or (columns.headers if wide else len(table.headings) < 2):
+    wide = columns.across == "periods"
+    if not columns.keys or (columns.headers if wide else len(columns.table.headings) < 2):
         return
-    keys, blocks, titles = find_blocks(table, columns)
-    if keys.nunique() < 2 or (np.diff(blocks) < 0).any():
+    keys, blocks, titles = reports.find_blocks(columns)
+    shared = pd.Series(blocks).groupby(keys).transform("nunique") > 1
+    if keys.nunique() < 2 or (np.diff(blocks) < 0).any() or shared.mean() < 0.6:
         return
-    if (pd.Series(blocks).groupby(keys).transform("nunique") > 1).mean() < 0.6:
-        return
-    years = years_in(titles) if wide and not columns.when else None
-    first = table.header[columns.values[0]]
-    yearly = years is not None and not is_dated(first.removeprefix(f"{years[0]} "))
+    years = reports.years_in(titles) if wide and not columns.when else []
+    yearly = years and not is_dated(columns.values[0].header.removeprefix(f"{years[0]} "))
     columns.recipe.blocks = "years" if yearly else "titles"
-    add_blocks(table, columns, columns.recipe.blocks)
-    columns.kinds.append("text")
+    reports.add_blocks(columns)
+    columns.fields[-1].kind = "text"
+
+
+def describe_totals(columns: Columns, whole: Table) -> None:
+    """Add to the recipe, for the rows that were dropped as totals, labels that only they have."""
+    if "totals" not in columns.table.dropped:
+        return
+    recipe, report = columns.recipe, Layout(whole, columns.recipe)
+    report.roles = {
+        its: columns.roles.get(it, "")
+        for it, its in zip(columns.fields, report.fields, strict=False)
+    }
+    reports.fill_outlines(report)
+    table, matcher = report.table, Matcher(report.table)
+    left = np.isin(table.rows, columns.table.dropped["totals"])
+    others = ~left & ~reports.named_totals(report, recipe.totals)
+    while left.any():
+        row = int(left.argmax())
+        left[row] = False
+        for labels in _descriptions(report, row):
+            rows = np.all([matcher(field.index, it) for field, it in labels.items()], axis=0)
+            if rows[row] and not (rows & others).any():
+                recipe.totals.append({field.key: it for field, it in labels.items()})
+                left &= ~rows
+                break
+        else:
+            recipe.last_row_is_total |= not (others & (table.file == table.file[row]))[row:].any()
+
+
+def _descriptions(report: Layout, row: int) -> Iterator[dict[Field, str]]:
+    """Ways to name a row by its labels, the most general first."""
+    keys, figures = report.keys, set(report.figures)
+    labels = {it: text(it.cells[row]) for it in report.fields if it not in figures}
+    labels = {it: labels[it] for it in labels if it in keys or it.kind != "number" or not it.index}
+    for field, label in labels.items():
+        if partly := SUBTOTAL.fullmatch(label):
+            yield {
+                field: f"{label[: partly.start(1)]}*" if partly[1] else f"*{label[partly.end(2) :]}"
+            }
+        if says_total(label):
+            yield {field: label}
+    yield from ({field: labels[field]} for field in keys)
+    if keys:
+        yield from ({field: labels[field] for field in keys}, labels)
+
+
+def refuse_new_totals(layout: Layout) -> None:
+    """A kind of total that a saved recipe has not seen would count everything twice."""
+    table, recipe = layout.table, layout.recipe
+    labelled = table.rows[totals.labelled_totals(layout, [])]
+    if not len(labelled):
+        return
+    reports.tidy_report(layout)
+    keep_where(table, recipe.where, "--where", recipe.asked)
+    for row in np.flatnonzero(np.isin(table.rows, labelled)).tolist():
+        field = next(it for it in layout.fields if says_total(text(it.cells[row])))
+        raise Changed.asking(
+            f"{table.at(row)}: {quote(field.cells[row])} looks like a total, and is not among the "
+            "recipe's",
+            [field.option(f"!={field.cells[row]}", "it is left out")],
+        )
