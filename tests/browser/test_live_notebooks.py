@@ -25,6 +25,7 @@ B,1,Pack,1,1,1,,30
 COLUMNS = ["stage", "feeds", "interval", "lead time", "holding", "capacity"]
 PANEL = ".jp-OutputArea-output > .widget-vbox"
 PIXELS = "async img => new Uint8Array(await (await fetch(img.src)).arrayBuffer()).join()"
+UNCLIPPED = "box => box.scrollWidth <= box.clientWidth"
 COMPLAINT = '[data-mime-type="application/vnd.jupyter.stderr"]'
 
 
@@ -73,7 +74,7 @@ def sheet(path, name):
 def expect_it_to_fit(page):
     panel, room = page.locator(PANEL), page.locator(".jp-WindowedPanel-outer").bounding_box()
     assert panel.bounding_box()["height"] <= room["height"]
-    assert panel.evaluate("box => box.scrollWidth <= box.clientWidth")
+    assert panel.evaluate(UNCLIPPED)
 
 
 def test_the_explorer_from_its_first_picture_to_its_kernels_end(run_notebook, server, tmp_path):
@@ -197,6 +198,7 @@ def check_that_no_work_is_lost(page, panel, folder, scratch):
     upload(page, "History", ERP_SALES)
     expect(in_use).to_have_text("Line: erp-line.csv. History: erp-sales.csv.")
     expect(panel.get_by_role("note")).to_contain_text("today's stocks")
+    assert panel.locator(".widget-html:has(.serialss-policies)").evaluate(UNCLIPPED)
     press(panel, "Save line")
     expect(panel.get_by_role("status")).to_contain_text("line-2.json")
     assert ss.Line.from_dict(json.loads((folder / "line-2.json").read_bytes())).stages == 4

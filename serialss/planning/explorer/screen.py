@@ -4,13 +4,12 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import Any
 
 import ipywidgets as w
 
 from serialss.methods.scope import supports
 from serialss.model.tables import literal
-from serialss.planning import Plan, plan
+from serialss.planning import Plan, Reading, plan
 from serialss.planning.explorer.background import Attempt, Background, attempt
 from serialss.planning.explorer.boxes import paragraph
 from serialss.planning.explorer.picture import SIZE, picture
@@ -20,7 +19,8 @@ from serialss.planning.explorer.summary import findings, numbers
 from serialss.presentation import style
 
 
-def _drawn(solved: Plan, moved: Sequence[float | None], seed: int) -> tuple[Scene, bytes]:
+def _answer(asked: Reading | Plan, moved: Sequence[float | None], seed: int) -> tuple[Scene, bytes]:
+    solved = asked if isinstance(asked, Plan) else plan(asked, compare="baselines")
     fresh = scene(solved, moved, seed)
     return fresh, style.png(picture(fresh))
 
@@ -37,8 +37,7 @@ def _is_slow(record: Record) -> bool:
 class Screen:
     """Shows the last good answer, faded whenever it is not the answer to the record.
 
-    An answer comes in two parts, the `plan` and then the `scene`, so that moving a multiplier never
-    repeats a search; and recent plans are kept, so that Undo does not either.
+    Recent plans are kept, so that neither a multiplier nor Undo repeats a search.
 
     Args:
         settled: is called when the answer has come, or is known not to.
@@ -61,48 +60,38 @@ class Screen:
     def ask(self, record: Record) -> None:
         """Show the answer to the record: now, or when a search has found it."""
         searching = self._doing and not self.plan and _same_plan(record, self._record)
-        self._record, self._asked, self.plan = record, attempt(record.question), None
-        if self._asked.failed:
-            self._fail(self._asked)
-        elif known := [solved for old, solved in self._recent if _same_plan(old, record)]:
-            self._solved(known[0])
-        elif not searching:
-            job = partial(plan, self._asked.value, compare="baselines")
-            self._do(job, self._keep, "Searching by simulation…")
-
-    def _do(self, job: Callable[[], Any], then: Callable[[Attempt], None], doing: str) -> None:
-        def deliver(answer: Attempt) -> None:
-            (self._fail if answer.failed else then)(answer)
-
-        if not self._patient and attempt(partial(_is_slow, self._record)).value:
-            self._show(self._asked.sentences, f"{doing} The faded figures are the last answer.")
-            self.background.ask(job, deliver)
-        else:
-            self.background.cancel()
-            deliver(attempt(job))
-
-    def _fail(self, answer: Attempt) -> None:
+        self._record, asked = record, attempt(record.question)
+        self.plan = next((it for old, it in self._recent if _same_plan(old, record)), None)
+        if searching:
+            return
         self.background.cancel()
-        self._show(answer.sentences, "")
-        self._settled()
+        job = partial(_answer, self.plan or asked.value, record.multipliers, self._seed)
+        if asked.failed:
+            self._deliver(record, asked)
+        elif self._patient or not attempt(partial(_is_slow, record)).value:
+            self._deliver(record, attempt(job))
+        else:
+            doing = "Simulating your multipliers…" if self.plan else "Searching by simulation…"
+            self._show(asked.sentences, f"{doing} The faded figures are the last answer.")
+            self.background.ask(job, partial(self._deliver, record))
 
-    def _keep(self, answer: Attempt) -> None:
-        self._recent.append((self._record, answer.value))
-        self._solved(answer.value)
-
-    def _solved(self, solved: Plan) -> None:
-        self.plan = solved
-        job = partial(_drawn, solved, self._record.multipliers, self._seed)
-        self._do(job, self._finished, "Simulating your multipliers…")
-
-    def _finished(self, answer: Attempt) -> None:
-        self.scene, self.image.value = answer.value
-        self.table.value = numbers(self.scene)
-        self.findings.value = paragraph([*self._record.shared, *findings(self.scene)], "note")
-        product = self.scene.product
-        read = product.history.notes if product.history else ()
-        warnings = [note for note in product.notes if note not in read]
-        self._show([*warnings, *answer.sentences], "", current=True)
+    def _deliver(self, record: Record, answer: Attempt) -> None:
+        if not answer.failed and not self.plan:
+            self.plan = answer.value[0].plan
+            self._recent.append((record, self.plan))
+        if record.multipliers != self._record.multipliers:  # They were moved during the search.
+            self._doing = ""
+            self.ask(self._record)
+            return
+        said = answer.sentences
+        if not answer.failed:
+            self.scene, self.image.value = answer.value
+            self.table.value = numbers(self.scene)
+            self.findings.value = paragraph([*record.shared, *findings(self.scene)], "note")
+            product = self.scene.product
+            read = product.history.notes if product.history else ()
+            said = (*(note for note in product.notes if note not in read), *said)
+        self._show(said, "", current=not answer.failed)
         self._settled()
 
     def _show(self, sentences: Iterable[str], doing: str, *, current: bool = False) -> None:

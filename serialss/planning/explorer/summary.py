@@ -15,10 +15,9 @@ def numbers(scene: Scene) -> str:
     """Each policy's multipliers, cost and service, as an HTML table."""
     best, exact, rows = scene.rows["optimum"].cost, scene.error is None, []
     for name, (policy, _, cost, fill_rate) in scene.rows.items():
-        ks = [f"{k:z.2f}".replace("inf", "∞") for k in policy.multipliers]
-        shown = ks if len(ks) <= 3 else [*ks[:2], "…"]
+        ks = ", ".join(f"{k:z.2f}" for k in policy.multipliers).replace("inf", "∞")
         cells = [
-            f'<span title="{", ".join(ks)}">{", ".join(shown)}</span>',
+            f'<span title="{ks}">{ks}</span>',
             f"{cost:,.2f}" if exact or best < 20 else f"{cost:,.1f}",
             f"{cost / best - 1:+z.1%}" if best else "–",
             f"{fill_rate:.2%}" if exact or fill_rate > 0.995 else f"{fill_rate:.1%}",
