@@ -168,3 +168,14 @@ def test_a_large_return_is_no_fall_in_later_demand(history):
     assert "400" in series.doubts[0]
     mistaken = history(f"{steady}450\n50\n-400").series["sales"]
     assert (mistaken.values[-3:].tolist(), mistaken.doubts) == ([50, 50, 0], ())
+
+
+def test_a_sum_of_the_other_products_is_found_in_any_place(history, demand):
+    assert list(demand("week,D,A,B,C\n1,6,1,4,1\n2,8,2,5,1\n3,13,3,9,1\n4,9,4,1,4")) == list("ABC")
+    of_three = history("week,D,A,B\n1,5,1,4\n2,7,2,5\n3,12,3,9\n4,6,4,2")
+    assert "D" in of_three.series and "--ignore-column D" in " ".join(of_three.notes)
+
+
+def test_a_flag_of_cancellation_is_not_the_product(demand):
+    text = weekly("Qty,Void", lambda n, q: f"{q},N\n7,Y")
+    assert demand(text) == {"qty": SOLD}

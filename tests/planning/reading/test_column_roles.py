@@ -179,3 +179,19 @@ def test_reports_of_accounting_and_statistics_programs(demand, text):
 def test_products_named_like_months(demand):
     text = "id,date,qty\nM1,2022-01,1\nM1,2022-02,2\nM2,2022-01,3\nM2,2022-02,4"
     assert demand(text) == {"M1": [1, 2], "M2": [3, 4]}
+
+
+def test_the_time_of_day_does_not_date_the_rows(demand):
+    rows = [(day, f"{8 + n % 9}:15", 4) for n, day in enumerate(DAYS)]
+    assert demand(table("Pvm,Time,Qty", rows)) == {"qty": [4] * 63}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "sku,On hand,W1,W2,W3,W4,W5\nA,9,3,5,7,9,11\n,9,3,5,7,9,11",
+        "sku,site,W1,W2,W3,W4,W5\nA,,3,5,7,9,11\n,East,1,2,3,4,5\n,West,2,3,4,5,6",
+    ],
+)
+def test_a_total_in_an_outline_is_not_added_to_its_product(demand, text):
+    assert demand(text) == {"A": [3, 5, 7, 9, 11]}

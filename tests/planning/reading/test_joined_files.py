@@ -111,3 +111,17 @@ def test_rows_pasted_in_twice_are_asked_about(demand, header, row, again):
 
 def test_two_like_orders_on_a_day_are_two_orders(demand):
     assert demand(export(0, 30) + f"{WEEKS[4]},Cog,{SOLD[4]}")["Cog"][4] == 2 * SOLD[4]
+
+
+def test_like_orders_are_not_copies_for_having_like_amounts(demand):
+    sizes = np.random.default_rng(0).integers(1, 13, (30, 4))
+    rows = (f"{w},Cog,{q},{2.5 * q}" for w, some in zip(WEEKS, sizes, strict=True) for q in some)
+    assert demand("\n".join(["Date,Item,Qty,Line total", *rows])) == {"Cog": sizes.sum(1).tolist()}
+
+
+def test_forecasts_in_two_exports_are_not_added_up():
+    old = "week,sku,qty,forecast\n1,A,5,\n2,A,,6\n3,A,,6"
+    new = "week,sku,qty,forecast\n2,A,7,6\n3,A,,8"
+    with pytest.raises(Question, match="--overlap"):
+        read(old, new)
+    assert read(old, new, overlap="once").series["A"].forecast[1:].tolist() == [6, 8]

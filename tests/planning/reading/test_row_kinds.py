@@ -187,3 +187,15 @@ def test_series_of_document_numbers_are_named(history):
 def test_a_flag_marks_the_orders_still_to_come(demand):
     text = ledger("Delivered?", ("Y", int)) + "\n2021-12-15,Bolt,9,N"
     assert demand(text) == {"Bolt": SOLD}
+
+
+def test_an_order_is_cancelled_on_all_its_lines(demand):
+    lines = (
+        "#1,paid,1,A,2,",
+        "#1,,1,B,3,",
+        "#2,paid,2,A,9,2024-01-09",
+        "#2,,2,B,9,",
+        "#3,paid,2,A,4,",
+    )
+    text = "\n".join(["Name,Status,week,sku,qty,Cancelled at", *lines])
+    assert demand(text) == {"A": [2, 4], "B": [3, 0]}

@@ -149,11 +149,9 @@ def _settled(table: Table, recipe: HistoryRecipe, *, only_forecasts: bool = Fals
 
 
 def _is_line(table: Table) -> bool:
-    names = [words(name).replace(" ", "") for name in table.header[:50]]
-    has = [
-        any(word in name for name in names) for word in ("leadtime", "holding", "interval", "stage")
-    ]
-    return has[0] and sum(has) > 2 and not any(meaning(name) == "date" for name in table.header)
+    names = " ".join(words(name).replace(" ", "") for name in table.header[:50])
+    others = sum(word in names for word in ("holding", "interval", "stage"))
+    return "leadtime" in names and others > 1 and "date" not in map(meaning, table.header)
 
 
 def _could_be_history(table: Table) -> bool:

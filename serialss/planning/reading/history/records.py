@@ -1,11 +1,17 @@
-"""What reading a history gives."""
+"""What reading a history gives, and its description for a person to check before a plan."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import groupby, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from ..messages import count
 from ..values.cells import Floats
-from . import summary
+
+_PRODUCTS, _ENDS = 5, 3  # How many products are shown, and how many values at each end.
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,8 +86,76 @@ class History:
 
     def describe(self, *, full: bool = False) -> str:
         """What was read, in a few lines; or in `full`, with its columns, rows and some products."""
-        return summary.full_text(self) if full else summary.short_text(self)
+        if full:
+            failures = [f"{name}: {why}" for name, why in islice(self.failures.items(), _PRODUCTS)]
+            parts = [self.notes, self._columns(), self._rows(), self._products(), failures]
+            return "\n\n".join("\n".join(lines) for lines in parts if lines)
+        groups = "; ".join(
+            f"{_fate(it)} {_figure(it.total)} in {count(it.rows, 'row')} ({it.what})"
+            for it in self.rows
+        )
+        tally = [f"Quantities: {groups}."] if groups else []
+        return "\n".join([*self.notes[:2], *tally, *self.notes[2:]])
 
     def to_dict(self) -> dict[str, Any]:
         """The full description as plain data, with every product."""
-        return summary.as_data(self)
+        return {
+            "files": [str(path) for path in self.paths],
+            "period": self.period,
+            "columns": [column._asdict() for column in self.columns],
+            "rows": [group._asdict() for group in self.rows],
+            "products": [_product(name, series) for name, series in self.series.items()],
+            "failures": dict(self.failures),
+            "notes": list(self.notes),
+        }
+
+    def _columns(self) -> list[str]:
+        rows = []
+        for (role, why), same in groupby(self.columns, lambda column: column[1:]):
+            names = [column.name for column in same]
+            if len(names) > 8:
+                names = [f"{names[0]} to {names[-1]} ({len(names):,} columns)"]
+            rows += [[name, role, why] for name in names]
+        return _table(["Column", "Role", "Why"], rows)
+
+    def _rows(self) -> list[str]:
+        rows = [[it.what, _fate(it), f"{it.rows:,}", _figure(it.total)] for it in self.rows]
+        return _table(["Rows", "", "Count", "Total"], rows)
+
+    def _products(self) -> list[str]:
+        rows, more = [], len(self.series) - _PRODUCTS
+        for name, series in islice(self.series.items(), _PRODUCTS):
+            it = _product(name, series)
+            ends = [", ".join(map(_figure, it[end])) for end in ("first", "last")]
+            rows.append([name, it["periods"], it["from"], it["to"], *ends, _figure(it["mean"])])
+        lines = _table(["Product", "Periods", "From", "To", "First", "Last", "Mean"], rows)
+        return [*lines, f"and {more:,} more"] if more > 0 else lines
+
+
+def _product(name: str, series: Series) -> dict[str, Any]:
+    known = series.values[~np.isnan(series.values)]
+    values = np.where(np.isnan(series.values), np.array(None), series.values)
+    return {
+        "product": name,
+        "periods": len(values),
+        "from": "".join(series.labels[:1]),
+        "to": "".join(series.labels[-1:]),
+        "first": values[:_ENDS].tolist(),
+        "last": values[-_ENDS:].tolist(),
+        "mean": float(known.mean()) if len(known) else None,
+        "total": float(known.sum()),
+    }
+
+
+def _fate(group: RowGroup) -> str:
+    return "kept" if group.kept else "left out"
+
+
+def _figure(value: float | None) -> str:
+    return "?" if value is None else f"{value:,.3f}".rstrip("0").rstrip(".")
+
+
+def _table(header: list[str], rows: Sequence[Sequence[object]]) -> list[str]:
+    lines = [list(map(str, row)) for row in (header, *rows)] if rows else []
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return ["  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]

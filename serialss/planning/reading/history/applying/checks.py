@@ -2,13 +2,16 @@
 
 import numpy as np
 
-from ...messages import NoDemand, Question, listing, quote
-from ...values.cells import text
-from ...values.numbers import negative_pattern
+from ...messages import Choice, NoDemand, Question, listing, quote
+from ...tables.conditions import commonest
+from ...values.cells import each, text
+from ...values.numbers import negative_pattern, to_number
 from ..records import History
-from ..vocabulary import says, suggests_money
-from .layout import Layout
+from ..vocabulary import counts_units, says, suggests_money
+from .layout import Field, Layout
 from .rows import is_unset, rows_marked
+
+MOST_RETURNED = 0.7  # Of the sales. More than this is stock coming in, and not returns.
 
 
 def check_refunds(layout: Layout) -> None:
@@ -54,22 +57,33 @@ def warn_of_promotions(layout: Layout) -> None:
 
 
 def warn_of_closures(layout: Layout) -> None:
-    """A flag that marks just the rows with no sales may say that the business was closed."""
+    """A value that marks just the rows with no sales may mean a closed shop, or an empty shelf."""
     some = layout.table.spread()
     unsold = (layout.amounts(rows=some) == 0).all(axis=1)
     if layout.across == "periods" or unsold.sum() < 3:
         return
     for field in layout.having("ignored"):
-        values = set(field.cells[some])
-        for value in values if len(values) == 2 else ():
-            rows = field.cells[some] == value
-            apart = unsold[rows].mean() > 0.95 and unsold[~rows].mean() < 0.25
-            if apart and 2 < rows.sum() < len(rows) / 2:
-                mend = field.option(f"={text(value)}", flag="--unknown")
-                layout.note(
-                    f"Warning: nothing was sold where {field} is {quote(text(value))}, and those "
-                    f"periods count as no demand. If the business was closed, pass {mend}."
-                )
+        cells = field.cells[some]
+        value, is_flag = commonest(cells[unsold])[0], len(set(cells)) == 2
+        rows = each(text, cells) == value
+        apart = unsold[rows].mean() > 0.8 and unsold[~rows].sum() < (~rows).sum() / 4
+        if not apart or not 2 < rows.sum() < len(rows) / 2:
+            continue
+        if is_flag:
+            mend = field.option(f"={value}", flag="--unknown")
+            advice = f"If the business was closed, pass {mend}"
+        elif to_number(value, "point") == 0 and not layout.across and _could_be_stock(field):
+            advice = f"If it is the stock, pass {Choice('--stock-column', field.name)}"
+        else:
+            continue
+        layout.note(
+            f"Warning: nothing was sold where {field} is {quote(value)}, and those periods count "
+            f"as no demand. {advice}."
+        )
+
+
+def _could_be_stock(field: Field) -> bool:
+    return field.hint in (None, "site") and not (field.meaning or counts_units(field.header))
 
 
 def check_demand(layout: Layout, history: History) -> None:
@@ -78,7 +92,7 @@ def check_demand(layout: Layout, history: History) -> None:
     nothing = not any((series.values > 0).any() for series in history.series.values())
     if back := kept.get("returns"):
         sold = kept["sales"].total if "sales" in kept else 0
-        if nothing or (back.rows > 4 and -back.total > 0.7 * sold):
+        if nothing or (back.rows > 4 and -back.total > MOST_RETURNED * sold):
             raise NoDemand(
                 f"{table.source}: sales of {sold:,g} less returns of {-back.total:,g} leave next "
                 "to no demand, as where receipts are mixed with issues. Keep the sales alone, with "

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -48,6 +49,11 @@ class Figures:
     def sold(self) -> Mask:
         """The entries that give a quantity of sales."""
         return ~np.isnan(self.value) & ~self.forecast
+
+    def firsts(self) -> Iterator[tuple[int, int, int]]:
+        """Each product, with the row and the column of its first entry."""
+        products, first = np.unique(self.product, return_index=True)
+        return zip(products, self.row[first], self.column[first], strict=True)
 
     def tally(self, which: Mask, what: str, *, kept: bool) -> list[RowGroup]:
         """The sales among some entries as a group of rows, if there are any."""
@@ -163,11 +169,9 @@ def _numbers(layout: Layout) -> tuple[Floats, Mask, Mask]:
 
 def _fail_dates(entries: Entries) -> None:
     """A figure with no date fails its product, or the file if its row is every product's."""
-    layout, figures, products = entries.layout, entries.figures, entries.products
-    undated = figures[~figures.dated & ~np.isnan(figures.value)]
+    layout, figures = entries.layout, entries.figures
     dates = sorted(layout.dates, key=lambda field: field.index)
-    for product, first in zip(*np.unique(undated.product, return_index=True), strict=True):
-        row = undated.row[first]
+    for product, row, _ in figures[~figures.dated & ~np.isnan(figures.value)].firsts():
         cell = " ".join(text(field.cells[row]) for field in dates).strip()
         cause = f"{quote(cell)} is not a date like the others" if cell else "the date is blank"
         fault = f"{cause}. Correct it, or delete the row."
@@ -175,19 +179,15 @@ def _fail_dates(entries: Entries) -> None:
             fault = f"{quote(cell)} is not an ISO week. Give each week's date instead."
         if not entries.long:
             raise InputError(f"{layout.table.at(row)}: {fault}")
-        products.failures.setdefault(products.names[product], f"{layout.table.at(row)}: {fault}")
+        entries.products.fail(product, f"{layout.table.at(row)}: {fault}")
 
 
 def _fail_words(entries: Entries, worded: Figures) -> None:
     """Fail the products that have words for a figure."""
-    products = entries.products
-    for product, first in zip(*np.unique(worded.product, return_index=True), strict=True):
-        row, column = worded.row[first], worded.column[first]
+    for product, row, column in worded.firsts():
         has_mark = re.fullmatch(r"[-\d]+[.,][\d.,]+", text(entries.layout.table.cells[row, column]))
         mend = ", with the same decimal mark as the rest." if has_mark else "."
-        products.failures.setdefault(
-            products.names[product], entries.not_a_number(row, column) + mend
-        )
+        entries.products.fail(product, entries.not_a_number(row, column) + mend)
 
 
 def _drop_orders_to_come(entries: Entries) -> None:

@@ -28,12 +28,11 @@ def own_forecasts(entries: Entries, timeline: Timeline, recipe: HistoryRecipe) -
         )
     origins[made] = timeline.index(own.cutoff[made].astype(np.int64)) + 1
     names = np.array(entries.products.names, dtype=object)[own.product]
-    frame = pd.DataFrame(
-        {"product": names, "period": periods, "origin": origins, "value": own.value}
-    )
-    return (
-        frame[np.isin(periods, timeline.whole(given.date, recipe)[0])] if timeline.summed else frame
-    )
+    frame = pd.DataFrame({"product": names, "period": periods, "origin": origins})
+    frame["value"] = own.value
+    if timeline.summed and len(frame):
+        return frame[np.isin(periods, timeline.whole(given.date, recipe)[0])]
+    return frame
 
 
 def file_forecasts(

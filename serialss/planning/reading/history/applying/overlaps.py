@@ -5,7 +5,8 @@ import pandas as pd
 
 from ...messages import Choice, Question, count
 from ...values.cells import Mask, combined
-from .entries import Entries
+from .entries import Entries, Figures
+from .layout import Field
 from .timeline import Timeline
 
 _BY_CHANCE = 0.01  # Repeats that are less likely than this are taken for copies.
@@ -97,7 +98,14 @@ def _repeated(entries: Entries) -> Mask:
     if chance > _BY_CHANCE or len(set(figures.value[second])) < 2:
         second = twins[copy > 0]
         many = len(second) > max(len(sold) / 20, 2) and np.ptp(figures.value[sold]) > 0
-        documents = (it for it in layout.having("ignored") if it.hint == "identifier")
-        if not (many and any(len(set(it.cells)) > max(len(sold) / 10, 9) for it in documents)):
+        if not (many and any(_numbers_documents(it, figures) for it in layout.having("ignored"))):
             return np.zeros_like(figures.dated)
     return np.isin(figures.row, figures.row[second])
+
+
+def _numbers_documents(field: Field, figures: Figures) -> bool:
+    """Whether a column has many codes, each on one date, as the numbers of invoices are."""
+    codes = field.cells[figures.row]
+    different, with_dates = len(set(codes)), combined([codes, figures.date]).max() + 1
+    many = different > max(len(field.cells) / 10, 9)
+    return field.hint == "identifier" and many and different > 0.9 * with_dates

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...messages import InputError, listing, quote
 from ...tables.table import FILE_STRIDE
-from ...values.cells import Cells, Ints, combined, distinct, each, one_spelling, text
+from ...values.cells import Cells, Ints, combined, each, one_spelling, text
 from ...values.numbers import is_blank, is_unknown
 from ...values.words import words
 from ..vocabulary import SUBTOTAL, says
@@ -27,6 +27,10 @@ class Products(NamedTuple):
     failures: dict[str, str]
     items: dict[str, str]  # The first part of a name in two.
     replaced: dict[str, str]
+
+    def fail(self, code: int, cause: str) -> None:
+        """Record why a product cannot be read, unless it has failed already."""
+        self.failures.setdefault(self.names[code], cause)
 
 
 def find_products(layout: Layout) -> Products:
@@ -101,16 +105,17 @@ def _in_headers(layout: Layout, failures: dict[str, str]) -> Cells:
 def _mixed_units(field: Field, products: Ints) -> dict[int, str]:
     """The fault of each product that is counted in more than one unit."""
     units = each(lambda it: "each" if says(text(it), "piece") else words(text(it)), field.cells)
-    seen = pd.DataFrame({"product": products, "unit": distinct(units)[0]})[units != ""]
-    seen = seen.drop_duplicates()
-    return {
-        product: f"{field.table.at(other)}: {field} is {quote(field.cells[other])}, but "
-        f"{quote(field.cells[usual])} in {field.table.rows_named(np.array([usual]))}. Give its "
-        "quantities in one unit."
-        for product, (usual, other, *_) in (
-            seen[seen.duplicated("product", keep=False)].groupby("product").groups.items()
-        )
-    }
+    rows = np.flatnonzero((units != "") & ~pd.Index(combined([products, units])).duplicated())
+    usual, faults = dict[int, int](), dict[int, str]()
+    for row, product in zip(rows.tolist(), products[rows].tolist(), strict=True):
+        first = usual.setdefault(product, row)
+        if first != row and product not in faults:
+            faults[product] = (
+                f"{field.table.at(row)}: {field} is {quote(field.cells[row])}, but "
+                f"{quote(field.cells[first])} in {field.table.rows_named(np.array([first]))}. "
+                "Give its quantities in one unit."
+            )
+    return faults
 
 
 def _successors(layout: Layout, names: Cells) -> dict[str, str]:

@@ -23,6 +23,7 @@ REMARKS = {
     "scaled": "Periods partly out of stock were scaled up from the rest",
     "unknown": "Periods marked unknown are skipped",
 }
+Said = dict[str, str]  # A product's own sentences, by their kind.
 _ENOUGH = 8  # Periods from which a pattern is more than chance.
 
 
@@ -42,9 +43,7 @@ def oddities(values: Floats, present: Mask, gaps: int, unit: str) -> list[str]:
     return found
 
 
-def net_returns(
-    values: Floats, returns: Floats, labels: tuple[str, ...], unit: str
-) -> dict[str, str]:
+def net_returns(values: Floats, returns: Floats, labels: tuple[str, ...], unit: str) -> Said:
     """Take what a period's sales cannot absorb off the sales before it, in place, and say so.
 
     A return of more than a usual period's sales cancels the last sale that was as large. If there

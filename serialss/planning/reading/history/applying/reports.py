@@ -120,9 +120,8 @@ def find_blocks(layout: Layout) -> tuple[pd.Series, Ints, list[str]]:
     table, labels, figures = layout.table, layout.keys, set(layout.figures)
     if layout.across == "periods":
         others = [field for field in layout.fields if field not in figures]
-        labels += [
-            f for f in others if f.kind == "text" or f.hint in ("site", "party", "identifier")
-        ]
+        naming = ("site", "party", "identifier")
+        labels += [field for field in others if field.kind == "text" or field.hint in naming]
     keys, starts = _row_keys(layout, labels), sorted(table.headings) or [0]
     used, blocks = np.unique(np.searchsorted(starts, table.rows, "right") - 1, return_inverse=True)
     if len(used) > 1:

@@ -1,6 +1,7 @@
 """Which rows are demand: those that the conditions select, and whose labels the recipe keeps."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,7 +21,7 @@ def select_rows(layout: Layout) -> None:
     recipe = layout.recipe
     picked = keep_where(layout.table, recipe.where, "--where", recipe.asked)
     for role, its in (("filter", recipe.where + recipe.returns), ("unknown", recipe.unknown)):
-        for field in tested_by(layout, its):
+        for field, _, _ in conditions(layout, its).values():
             if layout.roles.get(field, "ignored") in ("ignored", "promotion"):
                 layout.roles[field] = role
     for field in layout.having("void"):
@@ -42,10 +43,18 @@ def _typed(layout: Layout) -> Iterable[tuple[Field, dict[str, str]]]:
     return zip(layout.locate(layout.recipe.rows), layout.recipe.rows.values(), strict=True)
 
 
-def tested_by(layout: Layout, conditions: list[str]) -> list[Field]:
-    """The column of each condition, passing over any mark that is not COLUMN=VALUE."""
-    tests = [split_condition(layout.table, it, "a condition") for it in conditions if "=" in it]
-    return [layout.fields[column] for column, _, _ in tests]
+class Condition(NamedTuple):
+    """What COLUMN=VALUE or COLUMN!=VALUE says."""
+
+    field: Field
+    negated: bool
+    value: str
+
+
+def conditions(layout: Layout, texts: list[str]) -> dict[str, Condition]:
+    """The conditions among some options' values, by their text."""
+    parts = {it: split_condition(layout.table, it, "a condition") for it in texts if "=" in it}
+    return {it: Condition(layout.fields[its[0]], *its[1:]) for it, its in parts.items()}
 
 
 def rows_marked(layout: Layout, kind: str) -> Mask:
@@ -53,13 +62,12 @@ def rows_marked(layout: Layout, kind: str) -> Mask:
     recipe, rows = layout.recipe, np.zeros(len(layout.table.rows), dtype=bool)
     for field, types in _typed(layout):
         rows |= field.has(label for label, its in types.items() if its == kind)
-    flag, conditions = {
-        "return": ("--returns", recipe.returns),
-        "unknown": ("--unknown", [mark for mark in recipe.unknown if "=" in mark]),
-    }.get(kind, ("", []))
-    for condition in conditions:
-        _, negated, found = matching(layout.table, condition, flag, recipe.asked)
-        rows |= found != negated
+    tests = [("return", "--returns", it) for it in recipe.returns]
+    tests += [("unknown", "--unknown", it) for it in recipe.unknown if "=" in it]
+    for its, flag, test in tests:
+        if its == kind:
+            _, negated, found = matching(layout.table, test, flag, recipe.asked)
+            rows |= found != negated
     return rows
 
 

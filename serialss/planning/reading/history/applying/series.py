@@ -1,6 +1,7 @@
 """Entries to one series of demand for each product."""
 
 from collections import defaultdict
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -8,9 +9,9 @@ import pandas as pd
 from ...limits import check_cells
 from ...messages import InputError, count, listing, quote
 from ...values.cells import Floats, Mask
-from ..records import History, Series
+from ..records import History, RowGroup, Series
 from .entries import Entries
-from .remarks import REMARKS, low_ending, net_returns, oddities
+from .remarks import REMARKS, Said, low_ending, net_returns, oddities
 from .timeline import Timeline
 from .unknowns import marked_periods
 
@@ -59,13 +60,14 @@ class _Sums:
         self.end = np.minimum(last + 1, len(periods))  # Of its entries.
         self.stop = self.end if span == "product" else np.full_like(last, len(periods))
 
-    def marks(self) -> dict[str, Mask]:
-        """The periods that each kind of remark is about."""
+    @cached_property
+    def counts(self) -> dict[str, list[int]]:
+        """How many of each product's periods each kind of remark is about."""
         time = np.arange(self.net.shape[1])
         late, early = time < self.start[:, None], time >= self.stop[:, None]
         alive, over = ~late & ~early, time >= self.end[:, None]
         blank = alive & ~self.present & ~self.unknown
-        return {
+        marks = {
             "gaps": blank & ~over,
             "late": late,
             "early": early,
@@ -75,32 +77,33 @@ class _Sums:
             "scaled": (self.stocked < 1) & ~self.skipped,
             "unknown": alive & self.unknown,
         }
+        return {kind: which.sum(axis=1).tolist() for kind, which in marks.items()}
+
+    def product(self, code: int, labels: tuple[str, ...], unit: str) -> tuple[slice, Floats, Said]:
+        """The periods of a product's life, its demand in them, and what there is to say of it."""
+        life = slice(int(self.start[code]), int(self.stop[code]))
+        values = np.where(self.skipped[code, life], np.nan, self.net[code, life])
+        sizes = {kind: counts[code] for kind, counts in self.counts.items() if counts[code]}
+        said = {kind: f"{REMARKS[kind]}: {count(sizes[kind], unit)}." for kind in sizes}
+        for kind in oddities(values, self.present[code, life], sizes.get("gaps", 0), unit):
+            said[kind] = f"{REMARKS[kind].removeprefix('Warning: ').capitalize()}."
+        if self.returns[code, life].any():
+            said |= net_returns(values, self.returns[code, life], labels[life], unit)
+        return life, values, said
 
 
 def build_history(entries: Entries, timeline: Timeline) -> History:
     """Sum the entries into periods. The notes begin with what was read."""
-    layout, products, unit = entries.layout, entries.products, timeline.period or "period"
-    periods = _whole_periods(entries, timeline)
+    products, failures = entries.products, entries.products.failures
+    periods, unit = _whole_periods(entries, timeline), timeline.period or "period"
     sums, labels = _Sums(entries, timeline, periods), tuple(map(timeline.label, periods))
-    failures = _failures(entries, sums, unit)
-    counts = {kind: which.sum(axis=1).tolist() for kind, which in sums.marks().items()}
-    explained = not timeline.period or layout.recipe.span or sums.skips_blanks
-    demand = np.where(sums.skipped, np.nan, sums.net)
+    _fail_unknown(entries, sums, unit)
+    explained = not timeline.period or entries.layout.recipe.span or sums.skips_blanks
     series, affected = {}, defaultdict(list)
     for code, name in enumerate(products.names):
         if name in failures:
             continue
-        life = slice(int(sums.start[code]), int(sums.stop[code]))
-        values, returns = demand[code, life], sums.returns[code, life]
-        said = {
-            kind: f"{REMARKS[kind]}: {count(sizes[code], unit)}."
-            for kind, sizes in counts.items()
-            if sizes[code]
-        }
-        for kind in oddities(values, sums.present[code, life], counts["gaps"][code], unit):
-            said[kind] = f"{REMARKS[kind].removeprefix('Warning: ').capitalize()}."
-        if returns.any():
-            said |= net_returns(values, returns, labels[life], unit)
+        life, values, said = sums.product(code, labels, unit)
         for kind in said:
             affected[kind].append(quote(name))
         doubt = said.pop("large", None)
@@ -125,18 +128,21 @@ def build_history(entries: Entries, timeline: Timeline) -> History:
         notes += low_ending(sums.net, sums.present[:, -1], labels[-1], unit)
     if failures:
         notes.append(f"Could not read {listing(map(quote, failures))}.")
-    sales = sums.sales
-    failed = np.array([name in failures for name in products.names])[sales.product]
+    rows, replaced = _tally(entries, sums), products.replaced
+    return History(series, failures, timeline.period, tuple(notes), replaced=replaced, rows=rows)
+
+
+def _tally(entries: Entries, sums: _Sums) -> tuple[RowGroup, ...]:
+    """What became of every quantity that was read."""
+    sales, products = sums.sales, entries.products
+    failed = np.array([name in products.failures for name in products.names])[sales.product]
     kept = ~failed & sums.inside
-    rows = (
+    return (
         *sales.tally(kept & (sales.value >= 0), "sales", kept=True),
         *sales.tally(kept & (sales.value < 0), "returns", kept=True),
         *sales.tally(~kept & ~failed, "in a partial period", kept=False),
         *sales.tally(failed, "of products that could not be read", kept=False),
         *entries.left_out,
-    )
-    return History(
-        series, failures, timeline.period, tuple(notes), None, products.replaced, rows=rows
     )
 
 
@@ -159,26 +165,21 @@ def _whole_periods(entries: Entries, timeline: Timeline) -> range:
     return periods
 
 
-def _failures(entries: Entries, sums: _Sums, unit: str) -> dict[str, str]:
-    """Why each product that gets no series does not. An "n/a" outside its life is only a blank."""
-    names, failures, spared = entries.products.names, dict(entries.products.failures), set()
-    sales = sums.sales
+def _fail_unknown(entries: Entries, sums: _Sums, unit: str) -> None:
+    """Fail the products with no known period, or with an "n/a" in mid-history."""
+    products, sales, spared = entries.products, sums.sales, set()
     for entry in np.flatnonzero(sales.vague & sums.inside):
         code, period = sales.product[entry], sums.period[entry]
-        present = sums.present[code]
-        if sums.unknown[code, period] or names[code] in failures:
+        if sums.unknown[code, period] or products.names[code] in products.failures:
             continue
+        present = sums.present[code]
         if present[: period + 1].any() and (entries.long or present[period:].any()):
             fault = entries.not_a_number(sales.row[entry], sales.column[entry])
-            failures[names[code]] = f"{fault}, or pass --unknown blanks."
+            products.fail(code, f"{fault}, or pass --unknown blanks.")
         else:
-            spared.add(names[code])
-    if spared - failures.keys():
+            spared.add(products.names[code])
+    if spared - products.failures.keys():
         entries.layout.note('Cells such as "n/a" before or after a history were read as blanks.')
-    for code in np.flatnonzero(~(sums.present & ~sums.skipped).any(axis=1)):
-        failures.setdefault(
-            names[code],
-            f"{entries.layout.table.source}: {quote(names[code])} has no quantity in any whole "
-            f"{unit} that is known. Fill in its history, or delete it.",
-        )
-    return failures
+    for code in np.flatnonzero(~(sums.present & ~sums.skipped).any(axis=1)).tolist():
+        fault = f"{quote(products.names[code])} has no quantity in any whole {unit} that is known"
+        products.fail(code, f"{entries.layout.table.source}: {fault}. Fill it in, or delete it.")

@@ -46,8 +46,9 @@ def guess(
         except InputError:
             if not questions:  # Otherwise the answer may well mend it.
                 raise
-    describe_totals(columns, table)
     columns.write_roles(len(table.header))
+    if not questions:
+        describe_totals(columns, table)
     evidence = {field.index: why for field, why in columns.why.items()}
     return Guess(columns.recipe, questions, columns.notes, evidence)
 

@@ -11,12 +11,13 @@ from ...values.numbers import is_number
 from ...values.words import words
 from ..applying.layout import BLOCK, Field, Layout
 from ..applying.roles import family, given_roles, option_for
-from ..applying.rows import tested_by
+from ..applying.rows import conditions
 from ..recipe import HistoryRecipe
 from ..vocabulary import PARTS, counts_units
 
 BY_HEADER = "its header"
-FIRST_ROWS = slice(20_000)  # Enough to judge by.
+FIRST_ROWS, FIRST_COLUMNS = slice(20_000), slice(60)  # Enough to judge by.
+_MOST_LABELS = 40
 
 
 class Columns(Layout):
@@ -33,7 +34,7 @@ class Columns(Layout):
         self.ledger = False  # Some column tells sales from other movements of stock.
         tests = options.where + options.returns + options.unknown
         tests = [it for it in tests if words(it.partition("=")[0]) != BLOCK]
-        self.filtered = set(tested_by(self, tests))
+        self.filtered = {test.field for test in conditions(self, tests).values()}
         # Thousands of products' columns are quicker to judge all at once.
         for column in np.flatnonzero(each(is_number, table.cells[table.spread(30)], bool).all(0)):
             self.fields[column].kind = "number"
@@ -54,12 +55,7 @@ class Columns(Layout):
 
     def plain(self, *kinds: str) -> list[Field]:
         """The free columns whose headers could name a product or its quantities."""
-        return [
-            it
-            for it in self.free(*kinds)
-            if it.meaning in ("quantity", None)
-            and (it.meaning or not it.sure_hint or counts_units(it.header) or it.words == "number")
-        ]
+        return [field for field in self.free(*kinds) if _is_plain(field)]
 
     def named(self, role: str, among: list[Field] | None = None) -> list[Field]:
         """The free columns whose headers are the most telling names for a role."""
@@ -130,9 +126,15 @@ class Columns(Layout):
 
     def is_label(self, field: Field) -> bool:
         """Whether a column has as few values as a type or a status does."""
-        return self.variety(field) <= 40
+        return self.variety(field) <= _MOST_LABELS
 
     def completes_grid(self, field: Field, *others: Field) -> bool:
         """Whether a column is a code that has one row for each combination of the others."""
         full = self.variety(field) * self.variety(*others) < 2 * len(self.table.rows)
         return full and self.repeats(*others) > 0.3 and not self.repeats(field, *others)
+
+
+def _is_plain(field: Field) -> bool:
+    if field.meaning:
+        return field.meaning == "quantity"
+    return not field.sure_hint or counts_units(field.header) or field.words == "number"

@@ -37,7 +37,7 @@ def _date_column(columns: Columns) -> Field | None:
     # A "weekend" column of ones and zeros is not a week's end.
     timed = [field for field in columns.free() if field.words != "weekend" or _on_calendar(field)]
     named = columns.named("date", dated) or columns.named("date", timed)
-    if dated and named and named[0].rank == VAGUE and not _on_calendar(named[0]):
+    if dated and named and named[0].rank == VAGUE and named[0] not in dated:
         named = []  # "Time" beside a column of dates is the time of day.
     named = named or [it for part in PARTS for it in dated if it.meaning == part][-1:]
     # An order may have no date of payment or of cancellation, but it has one of its own.

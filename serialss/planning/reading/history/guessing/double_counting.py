@@ -15,7 +15,7 @@ from ...tables.conditions import which_rows
 from ...values.cells import text
 from ..applying.layout import BLOCK, Field
 from ..vocabulary import NOT_DEMAND, is_plain_label, label_class, says
-from .columns import FIRST_ROWS, Columns
+from .columns import FIRST_COLUMNS, FIRST_ROWS, Columns
 from .totals import drop_sum_of_others
 
 
@@ -41,9 +41,8 @@ def check_double_counting(columns: Columns, picked: dict[Field, bool], types: li
             _name(columns, field, labels)
     for field in columns.free("text"):
         if field.hint == "identifier" and field not in telling:  # WH/OUT/0012 beside WH/INT/0007.
-            series = {
-                re.sub(r"\d.*", "*", text(it)) for it in field.cells[table.spread(2000)] if it
-            }
+            codes = filter(None, map(text, field.cells[table.spread(2000)]))
+            series = {re.sub(r"\d.*", "*", code) for code in codes}
             if 1 < len(series) < 7:
                 _name(columns, field, sorted(series))
 
@@ -96,7 +95,7 @@ def _suspicion(columns: Columns, field: Field) -> str | None:
     if "return" in classes or field.hint not in (None, "route", "kind", "status", "identifier"):
         return None
     labels, keys = columns.groups(field), columns.groups(*columns.keys)
-    amounts = pd.DataFrame(columns.amounts(columns.values[:60], FIRST_ROWS))
+    amounts = pd.DataFrame(columns.amounts(columns.values[FIRST_COLUMNS], FIRST_ROWS))
     by_label = amounts.sum(axis=1).groupby(labels)
     sums, sizes = by_label.sum().to_numpy(), by_label.mean().abs().to_numpy()
     flows = "seems to tell stock going in from stock going out"

@@ -44,9 +44,8 @@ def guess_layout(columns: Columns, *, only_forecasts: bool) -> None:
     else:
         columns.take("quantity", named_quantities(columns))
     numeric = columns.plain("number")
-    several = columns.repeats(*columns.dates) > 0 and bool(
-        columns.dates or not columns.table.header_row
-    )
+    datable = bool(columns.dates) or not columns.table.header_row
+    several = datable and columns.repeats(*columns.dates) > 0  # Rows for one date.
     if not columns.product and told != "column":
         spoken = [field for field in numeric if counts_units(field.header)]
         likely = columns.values or (spoken if len(spoken) == 1 else numeric)
@@ -117,6 +116,8 @@ def _could_name_products(columns: Columns, field: Field, sites: list[Field]) -> 
         return False
     if suggested == "kind" and not (field.kind == "text" and says(field.header, "sort of product")):
         return False  # A type of fruit may be a product, but a type of movement is not.
+    if label_class(field.header) == "void":
+        return False
     if columns.variety(field) > 1 and columns.follows(field, *known):
         return False  # A holiday or a weekday; or what only describes a site.
     if field.kind == "number" or (suggested == "identifier" and columns.repeats(field) < 0.9):

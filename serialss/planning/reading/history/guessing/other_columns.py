@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from ...messages import Choice
-from ...values.cells import each, text
+from ...values.cells import text
 from ..applying.products import LINKS
-from ..applying.unknowns import level, says_stock_out
-from ..vocabulary import counts_units, meaning, names_units_sold, says, suggests_money, without
+from ..applying.unknowns import says_stock_out
+from ..vocabulary import meaning, names_units_sold, says, suggests_money, without
 from . import profiling
 from .columns import BY_HEADER, Columns
 
@@ -33,6 +33,7 @@ def guess_links(columns: Columns) -> None:
 def guess_other_columns(columns: Columns) -> None:
     """Take the columns of units and of promotions, and those that show a stock-out."""
     unsold = columns.amounts(columns.values[:1])[:, 0] == 0
+    told = "stock" in columns.recipe.given
     for field in columns.free():
         is_text = field.kind == "text"
         if is_text and (field.hint == "unit" or field.words == "u m"):
@@ -45,21 +46,16 @@ def guess_other_columns(columns: Columns) -> None:
             columns.give(field, "stock-out", BY_HEADER)
         elif is_text and says_stock_out(field.cells[unsold]).any():
             columns.give(field, "stock-out", "it says so where nothing was sold")
-        elif field.hint == "stock" and not says(field.header, "not on hand"):
-            if "stock" not in columns.recipe.given:
-                columns.give(field, "stock", BY_HEADER)
-        elif not is_text and field.hint in (None, "site") and unsold.sum() > 2:
-            none = each(level, field.cells, float) == 0
-            alike = none[unsold].mean() > 0.8 and none.mean() < 2 * unsold.mean() < 1
-            if alike and not counts_units(field.header):
-                mend = f"If it is the stock, pass {Choice('--stock-column', field.name)}"
-                columns.notes.append(f"{field} is 0 where nothing was sold. {mend}.")
+        elif field.hint == "stock" and not (told or says(field.header, "not on hand")):
+            columns.give(field, "stock", BY_HEADER)
 
 
 def note_weak_evidence(columns: Columns) -> None:
     """Note the roles that were given on little evidence, each with the option that changes it."""
     units, notes = columns.values[0], columns.notes
-    if columns.recipe.layout == "column" and columns.free("text") and not columns.options.layout:
+    one_product = columns.recipe.layout == "column" and not columns.options.layout
+    coded = columns.dates and columns.plain("number") and columns.repeats(*columns.dates)
+    if one_product and (coded or columns.free("text")):
         notes.append("All rows were read as one product (--product-column splits them).")
     for field in columns.unsure.intersection(columns.product):
         notes.append(
@@ -76,9 +72,6 @@ def note_weak_evidence(columns: Columns) -> None:
             "--count-rows."
         )
     sales = "sales" in units.words and not names_units_sold(units.header)
-    if any(map(suggests_money, [units.header, *units.sample()])) or (
-        sales and profiling.has_cents(units)
-    ):
-        notes.append(
-            f"{units} may be money, and was read as units (--quantity-column changes this)."
-        )
+    marked = any(map(suggests_money, [units.header, *units.sample()]))
+    if marked or (sales and profiling.has_cents(units)):
+        notes.append(f"{units} may be money, but was read as units (--quantity-column changes it).")

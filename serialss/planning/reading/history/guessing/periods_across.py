@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from itertools import chain
 
 import numpy as np
 
@@ -36,17 +37,18 @@ def take_periods_across(columns: Columns) -> bool:
     back = [it for it in columns.free() if _COUNTS_BACK.search(it.header) and it.kind == "number"]
     if len(back) < 3 or len({re.sub(r"\d+", "", field.header) for field in back}) > 1:
         back = []
-    periods = {field: field.header for field in back} or {
-        it: split_period(it.header)[1] for some in measures.values() for it in some
-    }
-    periods = {field: periods[field] for field in columns.free() if field in periods}
+    found = set(back or chain(*measures.values()))
+    periods = [field for field in columns.free() if field in found]
     if len(periods) < 2 and not told and columns.table.header_row:
         return False
-    rest = [field for field in columns.free() if field not in periods]
-    timed = _timed(rest, periods)
-    if not (
-        told or picked or _looks_wide(columns, list(dict.fromkeys(periods.values())), rest, timed)
-    ):
+    rest = [field for field in columns.free() if field not in found]
+    names = [field.header if back else split_period(field.header)[1] for field in periods]
+    timed = [field for field in rest if field.kind == "date" and field.meaning != "product"]
+    # "Week" in the corner, above the products, names the row of headers.
+    corner = [it for it in rest if it.kind == "text"] == columns.fields[:1]
+    if not (corner and periods[:1] == columns.fields[1:2] and all(map(is_date, names))):
+        timed += [field for field in rest if field.meaning in ("date", *PARTS[1:])]
+    if not (told or picked or _looks_wide(columns, list(dict.fromkeys(names)), rest, timed)):
         return False
 
     recipe.layout = "periods-across"
@@ -85,22 +87,11 @@ def _picked(columns: Columns, measures: Measures) -> list[str]:
     return []
 
 
-def _timed(rest: list[Field], periods: dict[Field, str]) -> list[Field]:
-    """The other columns that speak of time, and so of periods that run down the rows."""
-    dated = [field for field in rest if field.kind == "date" and field.meaning != "product"]
-    labels = [field.index for field in rest if field.kind == "text"]
-    if (
-        labels == [0]
-        and periods
-        and next(iter(periods)).index == 1
-        and all(map(is_date, periods.values()))
-    ):
-        return dated  # "Week" in the corner, above the products, names the row of headers.
-    return dated + [field for field in rest if field.meaning in ("date", *PARTS[1:])]
-
-
 def _looks_wide(columns: Columns, names: list[str], rest: list[Field], timed: list[Field]) -> bool:
-    """Whether headers with these `names` are periods, and not products called 1001 or M1."""
+    """Whether headers with these `names` are periods, and not products called 1001 or M1.
+
+    Among the `rest` of the columns, any that are `timed` suggest that periods run down the rows.
+    """
     table, labels = columns.table, [field.index for field in rest if field.kind == "text"]
     named = columns.product or columns.named("product", rest)
     if len(names) > 1 and all(map(is_date, names)):
@@ -124,9 +115,8 @@ def _take_products(columns: Columns, timed: list[Field]) -> None:
     if not unnamed and spare and fits:
         unnamed = [first]
     unique = [field for field in unnamed if not columns.repeats(field)]
-    columns.take(
-        "product", named or unique[:1] or unnamed, BY_HEADER if named else "it names the rows"
-    )
+    why = BY_HEADER if named else "it names the rows"
+    columns.take("product", named or unique[:1] or unnamed, why)
     columns.take("year")
     if not (columns.keys or columns.free("text")) and len(columns.table.rows) > 1:
         columns.notes.append("No column names the products, so each is named by its row.")
@@ -161,10 +151,9 @@ def _one_measure(columns: Columns, measures: Measures, picked: list[str]) -> lis
             Choice("--quantity-column", it or first.header, columns.table.examples(first.index))
             for it, first in firsts.items()
         ]
-        doubt = (
-            f"columns like {listing(quote(it.value) for it in choices)} could each be the demand"
-        )
-        raise Question.asking(f"{columns.table.source}: {doubt}", choices)
+        like = listing(quote(choice.value) for choice in choices)
+        doubt = f"{columns.table.source}: columns like {like} could each be the demand"
+        raise Question.asking(doubt, choices)
     ((chosen, first),) = firsts.items()
     columns.recipe.periods_like = first.header
     for field in measures[foreseen[0]] if foreseen else ():
@@ -182,13 +171,8 @@ def refuse_misspelt_header(columns: Columns, numbers: Ints) -> None:
             name, stamp = field.header, parse(field.header)
             quarter = is_date(name) and stamp and stamp.unit == "quarter"
             other_measure = is_date(split_period(name)[1]) and not is_date(name)
-            if not (
-                field in columns.roles
-                or field.meaning
-                or says_total(name)
-                or quarter
-                or other_measure
-            ):
+            known = field in columns.roles or field.meaning or says_total(name)
+            if not (known or quarter or other_measure):
                 raise InputError(
                     f"{table.source}, row {table.header_row}: {field} stands among the periods "
                     "but is not spelt like them. Correct it, or delete it."

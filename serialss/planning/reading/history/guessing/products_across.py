@@ -58,9 +58,8 @@ def _adds_up(columns: Columns, numeric: list[Field]) -> bool:
     """Whether a wide table's dates repeat only now and then, or once for each site."""
     sites = [field for field in columns.free() if field.sure_hint in ("site", "party")]
     others = set(columns.free()) - {*numeric, *sites}
-    mixed = any(
-        len({test(it.header) for it in numeric}) > 1 for test in (counts_units, suggests_money)
-    )
+    headers = [field.header for field in numeric]
+    mixed = any(len(set(map(test, headers))) > 1 for test in (counts_units, suggests_money))
     if columns.plain("text") or mixed or (sites and others):
         return False
     return columns.repeats(*columns.dates, *sites) < (0.1 if sites or others else 0.4)
@@ -71,9 +70,8 @@ def take_products_across(columns: Columns) -> None:
     table, columns.recipe.layout = columns.table, "products-across"
     if columns.values:
         return
-    values = [
-        it for it in series_columns(columns, "number", "empty") if it.header or not table.header_row
-    ]
+    values = series_columns(columns, "number", "empty")
+    values = [field for field in values if field.header or not table.header_row]
     _take_companions(columns, values)
     values = [field for field in values if field not in columns.roles and not is_derived(field)]
     timed = [field.index for field, why in columns.why.items() if why == profiling.PART_OF_DATE]
@@ -100,12 +98,8 @@ def _doubt_odd_ones(columns: Columns) -> None:
     means = figures.mean(axis=0)[usual]
     if not usual.any():
         return
-    if (
-        flags.mean() >= 0.5
-        and np.median(means) > 2
-        and len(figures) > 7
-        and not columns.options.layout
-    ):
+    absurd = flags.mean() >= 0.5 and np.median(means) > 2 and len(figures) > 7
+    if absurd and not columns.options.layout:
         keys = ",".join(field.key for field in values[flags])
         leave = Choice("--ignore-column", keys, ("they are flags",))
         doubt = f"only 0 and 1 are in {listing(values[flags])}, unlike the other columns"

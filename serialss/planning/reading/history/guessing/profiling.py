@@ -66,11 +66,10 @@ def parts_of_the_date(columns: Columns, fields: list[Field]) -> list[Field]:
     """Those among some columns that hold each row's year, month, weekday and so on."""
     some = columns.table.spread(60)
     stamps = [any_stamp(text(cell)) for cell in columns.cells(columns.dates[:1], some).ravel()]
-    days = pd.DatetimeIndex(
-        [datetime.date.fromordinal(it.number) for it in stamps if it and it.dated]
-    )
-    if not fields or len(days) < max(20, len(stamps)):
+    dates = [datetime.date.fromordinal(it.number) for it in stamps if it and it.dated]
+    if not fields or len(dates) < max(20, len(stamps)):
         return []
+    days = pd.DatetimeIndex(dates)
     weekday = days.day_of_week
     parts = [days.quarter, days.month, days.day, days.day_of_year, days.isocalendar().week]
     parts += [(weekday + shift) % 7 + base for shift in (0, 1) for base in (0, 1)]
@@ -92,11 +91,8 @@ def unlike_quantities(columns: Columns, field: Field) -> str | None:
     rising = max((steps >= 0).mean(), (steps <= 0).mean()) > 0.95 and (steps == 0).mean() < 0.9
     if whole and len(shares) >= _ENOUGH and rising and (listed or products > 1):
         return "its values run in order, as serial numbers do"
-    if (
-        len(shares) > 1
-        and 1 < products < len(known) / 4
-        and columns.follows(field, *columns.product)
-    ):
+    varied = len(shares) > 1 and 1 < products < len(known) / 4
+    if varied and columns.follows(field, *columns.product):
         return "each product has one value, as it has one price"
     if not listed:
         return None

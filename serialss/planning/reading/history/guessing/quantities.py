@@ -47,13 +47,8 @@ def named_quantities(columns: Columns) -> list[Field]:
 def _is_plainly_sold(field: Field) -> bool:
     """Whether a header of units says that they were sold, or says nothing more of them."""
     rest = set(without(field.header, "count of", "units").split())
-    return label_class(field.header) == "sale" or rest <= {
-        "item",
-        "product",
-        "line",
-        "net",
-        "gross",
-    }
+    bare = rest <= {"item", "product", "line", "net", "gross"}
+    return bare or label_class(field.header) == "sale"
 
 
 def _could_be_units(field: Field) -> bool:
@@ -101,13 +96,9 @@ def _one_figure_a_period(columns: Columns) -> bool:
 
 def check_vague_header(columns: Columns) -> None:
     """A "Value" could be anything, unless the caller or a forecasting library vouches for it."""
-    field = columns.values[0]
-    if (
-        field.rank == VAGUE
-        and "quantity" not in columns.recipe.given
-        and not columns.having("cutoff")
-    ):
-        _check_values(columns, field)
+    vouched = "quantity" in columns.recipe.given or columns.having("cutoff")
+    if columns.values[0].rank == VAGUE and not vouched:
+        _check_values(columns, columns.values[0])
 
 
 def _check_values(columns: Columns, field: Field) -> None:

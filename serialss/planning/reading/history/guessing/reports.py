@@ -13,6 +13,7 @@ from ...values.cells import fill_down, is_outline, text
 from ...values.date_spellings import is_date, is_dated
 from ..applying import reports
 from ..applying.layout import Field, Layout
+from ..applying.roles import find_layout
 from ..vocabulary import SUBTOTAL, VAGUE, says_total
 from . import totals
 from .columns import Columns
@@ -39,8 +40,9 @@ def _fill_groups(columns: Columns) -> None:
     """Fill the columns, up to the product's, that name each group once."""
     if not columns.product:
         return
-    labels = columns.table.cells[:, : columns.values[0].index]
-    if columns.across and not columns.when and (labels == "").all(axis=1).any():
+    before = columns.fields[: columns.values[0].index]
+    labels = [field for field in before if field.kind != "number" or field in columns.product]
+    if columns.across and not columns.when and (columns.cells(labels) == "").all(axis=1).any():
         return  # A row with no labels at all may be a total.
     outer = None
     for field in columns.fields[: max(it.index for it in columns.product) + 1]:
@@ -98,11 +100,7 @@ def describe_totals(columns: Columns, whole: Table) -> None:
     """Add to the recipe, for the rows that were dropped as totals, labels that only they have."""
     if "totals" not in columns.table.dropped:
         return
-    recipe, report = columns.recipe, Layout(whole, columns.recipe)
-    report.roles = {
-        its: columns.roles.get(it, "")
-        for it, its in zip(columns.fields, report.fields, strict=False)
-    }
+    recipe, report = columns.recipe, find_layout(whole, columns.recipe)
     reports.fill_outlines(report)
     table, matcher = report.table, Matcher(report.table)
     left = np.isin(table.rows, columns.table.dropped["totals"])
@@ -127,9 +125,8 @@ def _descriptions(report: Layout, row: int) -> Iterator[dict[Field, str]]:
     labels = {it: labels[it] for it in labels if it in keys or it.kind != "number" or not it.index}
     for field, label in labels.items():
         if partly := SUBTOTAL.fullmatch(label):
-            yield {
-                field: f"{label[: partly.start(1)]}*" if partly[1] else f"*{label[partly.end(2) :]}"
-            }
+            start, end = partly.span(partly.lastindex or 0)
+            yield {field: f"{label[:start]}*{label[end:]}"}
         if says_total(label):
             yield {field: label}
     yield from ({field: labels[field]} for field in keys)

@@ -1,12 +1,13 @@
 """Which rows are demand: by the labels of a type, a status or a measure, or by their sign."""
 
 from ...messages import InputError, Question, listing, quote
-from ...tables.conditions import keep_where, split_condition, which_rows
+from ...tables.conditions import keep_where, which_rows
 from ...values.cells import text
 from ...values.numbers import negative_pattern
+from ..applying.checks import MOST_RETURNED
 from ..applying.layout import Field
 from ..applying.reports import fill_orders, first_lines
-from ..applying.rows import drop_void, is_unset, rows_marked
+from ..applying.rows import conditions, drop_void, is_unset, rows_marked
 from ..vocabulary import NOT_DEMAND, label_class, says
 from .columns import Columns
 from .double_counting import check_double_counting
@@ -17,9 +18,7 @@ from .reports import fill
 def guess_rows(columns: Columns) -> None:
     """Decide what each label of a type or a status means, and drop the rows that are not demand."""
     table, recipe = columns.table, columns.recipe
-    labelled = [
-        field for field in columns.free("text", "number", "empty") if columns.is_label(field)
-    ]
+    labelled = list(filter(columns.is_label, columns.free("text", "number", "empty")))
     voids = [field for field in columns.free("date", "text", "empty") if _is_void(field)]
     _guess_first_lines(columns, labelled, voids)
     seen = {field: field.labels() for field in labelled}
@@ -79,18 +78,11 @@ def _follow(columns: Columns, field: Field, types: dict[str, str]) -> None:
     columns.table.drop(field.has(unwanted), f"{field} marks no sale")
 
 
-def _values_in(field: Field, conditions: list[str]) -> dict[str, tuple[bool, str]]:
-    """Of some conditions, those on this column, each as whether it is negated and its value."""
-    parts = {it: split_condition(field.table, it, "a condition") for it in conditions}
-    return {it: its[1:] for it, its in parts.items() if its[0] == field.index}
-
-
 def _take_type(columns: Columns, field: Field, classes: Classes, picked: bool | None) -> None:
     """Use a type or a status. `picked` is None unless --where names it, and True if by =."""
-    for negated, value in _values_in(field, columns.recipe.returns).values():
-        classes |= {
-            it: "return" for it in classes if not negated and it.casefold() == value.casefold()
-        }
+    for test in conditions(columns, columns.recipe.returns).values():
+        if test.field == field and not test.negated:
+            classes |= {it: "return" for it in classes if it.casefold() == test.value.casefold()}
 
     def of(*wanted: str | None) -> list[str]:
         return [label for label, its in classes.items() if its in wanted]
@@ -134,10 +126,10 @@ def _list_labels(columns: Columns, field: Field, seen: list[str]) -> None:
     recipe = columns.recipe
     types = recipe.rows.setdefault(field.key, dict.fromkeys(field.labels(), "sale"))
     columns.give(field, "type", f"it holds {listing(map(quote, seen))}")
-    own = _values_in(field, recipe.where)
-    if own and all(value == "*" or "*" not in value for _, value in own.values()):
-        wanted = {value.casefold() for negated, value in own.values() if not negated} or {"*"}
-        unwanted = {value.casefold(): value for negated, value in own.values() if negated}
+    own = {key: it for key, it in conditions(columns, recipe.where).items() if it.field == field}
+    if own and all(it.value == "*" or "*" not in it.value for it in own.values()):
+        wanted = {it.value.casefold() for it in own.values() if not it.negated} or {"*"}
+        unwanted = {it.value.casefold(): it.value for it in own.values() if it.negated}
         for label in seen:
             kept = wanted & {"*", label.casefold()} and label.casefold() not in unwanted
             types.setdefault(label, "sale" if kept else "left out")
@@ -154,7 +146,7 @@ def guess_sign(columns: Columns) -> None:
         columns.recipe.sales = "negative"
         return
     mostly = len(below) > max(len(above), 2)
-    if not mostly and (len(below) <= 4 or below.sum() <= 0.7 * above.sum()):
+    if not mostly and (len(below) <= 4 or below.sum() <= MOST_RETURNED * above.sum()):
         return
     # Among movements that the caller chose, the few that go the other way are reversals.
     chosen = columns.filtered & set(columns.having("type")) and below.sum() > 2 * above.sum()
@@ -170,6 +162,6 @@ def guess_sign(columns: Columns) -> None:
         field.option(f"={minus}", "the negatives"),
         field.option(f"!={minus}", "the positives"),
     ]
-    if abs(below.sum() - above.sum()) > 0.3 * max(below.sum(), above.sum()):
+    if min(below.sum(), above.sum()) < MOST_RETURNED * max(below.sum(), above.sum()):
         choices.append(field.option("=*", "their net"))
     raise Question.asking(f"{doubt}. Say which are the sales", choices)

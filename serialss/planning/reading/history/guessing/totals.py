@@ -9,7 +9,9 @@ from ...values.words import TOTAL, words
 from ..applying.layout import Field, Layout
 from ..applying.reports import last_row_sums
 from ..vocabulary import SUBTOTAL, meaning, says
-from .columns import Columns
+from .columns import FIRST_COLUMNS, Columns
+
+_LONGEST_BLOCK = 2000  # Rows above a subtotal.
 
 
 def is_derived(field: Field) -> bool:
@@ -125,12 +127,13 @@ def drop_summed_products(columns: Columns) -> None:
         return
     suspect = np.array([not name or bool(SUBTOTAL.fullmatch(words(name))) for name in names])
     sums = _sums(amounts, suspect, files)
-    last = np.zeros_like(sums)
-    for file in np.unique(files):  # The last of four or more is a total under any name.
-        *others, row = np.flatnonzero((files == file) & ~sums).tolist() or [0]
-        telling = len(others) > 1 and len(names) > 3 and len(set(amounts[row])) > 3
-        last[row] = telling and np.allclose(amounts[others].sum(axis=0), amounts[row])
-    sums |= _unless_told(columns, last)
+    wholes = np.zeros_like(sums)
+    for file in np.unique(files[~sums]):  # The largest may be a total under any name.
+        rows = np.flatnonzero((files == file) & ~sums)
+        top = rows[amounts[rows].sum(axis=1).argmax()]
+        telling = len(rows) > 2 and len(set(amounts[top])) > 3
+        wholes[top] = telling and np.allclose(amounts[rows].sum(axis=0), 2 * amounts[top])
+    sums |= _unless_told(columns, wholes, few=len(names) < 4)
     if columns.product:
         columns.table.drop(sums, "totals")
         return
@@ -138,11 +141,14 @@ def drop_summed_products(columns: Columns) -> None:
         columns.give(field, "ignored", "it is the sum of other columns")
 
 
-def _unless_told(columns: Columns, sums: Mask) -> Mask:
-    """What only arithmetic shows to be a total is a product, if an option says what those are."""
+def _unless_told(columns: Columns, sums: Mask, *, few: bool = False) -> Mask:
+    """What only arithmetic shows to be a total is a product, if an option says what those are.
+
+    So is one among `few`, such as a part that is sold with each of two others.
+    """
     if not sums.any():
         return sums
-    kept = bool(columns.options.layout or "product" in columns.recipe.given)
+    kept = bool(columns.options.layout or "product" in columns.recipe.given) or few
     if columns.product:
         field = columns.product[0]
         kept |= field in columns.filtered
@@ -150,9 +156,8 @@ def _unless_told(columns: Columns, sums: Mask) -> Mask:
         mend = field.option(f"!={names[0]}" if kept else "=*")
     else:
         names = [field.name for field in np.array(columns.values)[sums]]
-        mend = (
-            Choice("--ignore-column", names[0]) if kept else Choice("--layout", "products-across")
-        )
+        across = Choice("--layout", "products-across")
+        mend = Choice("--ignore-column", names[0]) if kept else across
     fate = "planned as a product" if kept else "left out as a total"
     told = listing(map(quote, names))
     columns.notes.append(f"Warning: the sum of others, {told}, is {fate}. {mend} changes this.")
@@ -164,9 +169,9 @@ def _sums(amounts: Floats, suspect: Mask, files: Ints) -> Mask:
     totals = np.zeros_like(suspect)
     wholes = pd.DataFrame(amounts).groupby(files).sum()
     for row in np.flatnonzero(suspect & amounts.any(axis=1)):
-        near, own = slice(max(0, row - 2000), row), amounts[row]
-        blocks = np.cumsum(amounts[near, :24][~totals[near]][::-1], axis=0)
-        above = own[:24].any() and np.isclose(blocks, own[:24]).all(axis=1).any()
+        near, own = slice(max(0, row - _LONGEST_BLOCK), row), amounts[row]
+        blocks = np.cumsum(amounts[near, FIRST_COLUMNS][~totals[near]][::-1], axis=0)
+        above = own[FIRST_COLUMNS].any() and np.isclose(blocks, own[FIRST_COLUMNS]).all(1).any()
         if above or np.allclose(wholes.loc[files[row]], 2 * own):
             totals[row] = True
             wholes.loc[files[row]] -= own
@@ -179,7 +184,7 @@ def drop_sum_of_others(columns: Columns, field: Field) -> None:
     suspect = [field not in columns.product or says(text(it), "everything") for it in labels]
     if len(labels) < 3 or not any(suspect):
         return
-    amounts = columns.amounts(columns.values[:60])
+    amounts = columns.amounts(columns.values[FIRST_COLUMNS])
     sums = np.bincount(codes, amounts.sum(axis=1))
     top, label = codes == sums.argmax(), text(labels[sums.argmax()])
     if suspect[sums.argmax()] and np.isclose(2 * sums.max(), sums.sum()) and np.ptp(amounts[top]):
