@@ -75,17 +75,19 @@ def _repeated(entries: Entries) -> Mask:
     dates makes unlikely; or if many rows repeat their document numbers too.
     """
     layout, table, figures = entries.layout, entries.layout.table, entries.figures
+    none = np.zeros_like(figures.dated)
     if not layout.when or layout.across == "periods":
-        return np.zeros_like(figures.dated)
+        return none
     sold = np.flatnonzero(figures.sold)
     sold = sold[np.diff(figures.row[sold], prepend=-1) > 0]  # One entry for each row.
-    twins, alike = sold, combined([figures.date[sold], figures.product[sold]])
-    for cells in (table.file, *table.cells.T):  # Few rows are still alike after a column or two.
+    twins, alike = sold, figures.date[sold] * len(entries.products.names) + figures.product[sold]
+    values = np.bincount(figures.row[sold], figures.value[sold])
+    for cells in (values, table.file, *table.cells.T):  # Few rows stay alike for long.
         alike = combined([alike, cells[figures.row[twins]]])
         again = np.bincount(alike)[alike] > 1
         twins, alike = twins[again], alike[again]
         if len(twins) < 6:
-            return np.zeros_like(figures.dated)
+            return none
     copy, copies = pd.Series(alike).groupby(alike).cumcount().to_numpy(), np.bincount(alike)[alike]
     days, listed = np.unique(figures.date[sold], return_counts=True)
     places = np.searchsorted(days, figures.date[twins])
@@ -99,7 +101,7 @@ def _repeated(entries: Entries) -> Mask:
         second = twins[copy > 0]
         many = len(second) > max(len(sold) / 20, 2) and np.ptp(figures.value[sold]) > 0
         if not (many and any(_numbers_documents(it, figures) for it in layout.having("ignored"))):
-            return np.zeros_like(figures.dated)
+            return none
     return np.isin(figures.row, figures.row[second])
 
 

@@ -4,7 +4,7 @@ from ...messages import listing
 from ...values.cells import text
 from ...values.date_spellings import any_stamp, is_dated, is_numbered_run, parse
 from ..applying.layout import Field
-from ..vocabulary import BEST, PARTS, VAGUE, label_class
+from ..vocabulary import BEST, PARTS, VAGUE, label_class, says
 from .columns import BY_HEADER, Columns
 
 
@@ -28,6 +28,7 @@ def _on_calendar(field: Field) -> bool:
 def _date_column(columns: Columns) -> Field | None:
     """The column that is headed as a date, or else the one that holds dates."""
     dated = [it for it in columns.free("date") if it.meaning != "product" and _on_calendar(it)]
+    dated = [field for field in dated if not says(field.header, "when void")]
     periods = [it for it in columns.free("date", "number") if it.meaning in ("week", "month")]
     most = max(map(columns.variety, periods), default=0)
     for field in dated:  # The date of the export, or of an expiry.

@@ -181,13 +181,13 @@ def _sums(amounts: Floats, suspect: Mask, files: Ints) -> Mask:
 def drop_sum_of_others(columns: Columns, field: Field) -> None:
     """A site "Company" or a product "All" that, period by period, is the sum of the rest."""
     codes, labels = distinct(field.cells)
-    suspect = [field not in columns.product or says(text(it), "everything") for it in labels]
-    if len(labels) < 3 or not any(suspect):
+    if len(labels) < 3:
         return
     amounts = columns.amounts(columns.values[FIRST_COLUMNS])
     sums = np.bincount(codes, amounts.sum(axis=1))
     top, label = codes == sums.argmax(), text(labels[sums.argmax()])
-    if suspect[sums.argmax()] and np.isclose(2 * sums.max(), sums.sum()) and np.ptp(amounts[top]):
+    suspect = field not in columns.product or says(label, "everything")
+    if suspect and np.isclose(2 * sums.max(), sums.sum()) and np.ptp(amounts[top]):
         keys = columns.groups(*(it for it in columns.keys if it != field), rows=slice(None))
         net = pd.DataFrame(np.where(top[:, None], -amounts, amounts)).groupby(keys).sum()
         if net.size > 3 and np.allclose(net, 0, atol=0.05):
