@@ -89,7 +89,7 @@ def _surface(axes: Axes, scene: Scene, line: Line) -> None:
     first, second = map(np.linspace, finite.min(0) - 0.7, finite.max(0) + 0.7, (21, 13))
     costs = cost_surface(line, scene.on_line("yours"), first, second)
     best = evaluate(line, scene.on_line("optimum")).cost
-    shade_excess(axes, first, second, costs / (best or 1) - 1)
+    shade_excess(axes, first, second, costs / (best or 1) - 1, ks)
     axes.set(xlabel="k₁", ylabel="k₂")
     _heading(axes, "Excess cost" + {2: "", 3: ", at your k₃"}.get(line.stages, ", at your k₃ …"))
     for name, point in zip(scene.rows, ks, strict=True):

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 from matplotlib.ticker import PercentFormatter
 
 from serialss.methods.exact import cost_surface
@@ -91,7 +92,7 @@ def cost_contours(title: str, line: Line, policies: Mapping[str, Policy]) -> Fig
     highs = np.maximum(marks.max(axis=0) + 0.3, (3.4, 2.4))
     first, second = map(np.linspace, lows, highs, (49, 29))
     excess = cost_surface(line, best, first, second) / evaluate(line, best).cost - 1
-    shade_excess(axes, first, second, excess)
+    shade_excess(axes, first, second, excess, marks)
     for name, policy in policies.items():
         mark_policy(axes, name, *policy.multipliers[:2])
     axes.set(xlabel="$k_1$, finished goods", ylabel="$k_2$, components")
@@ -106,10 +107,24 @@ def mark_policy(axes: Axes, name: str, x: float, y: float) -> None:
 
 
 def shade_excess(
-    axes: Axes, first: Array, second: Array, excess: Array, levels: Sequence[float] = _EXCESSES
+    axes: Axes,
+    first: Array,
+    second: Array,
+    excess: Array,
+    marks: ArrayLike,
+    levels: Sequence[float] = _EXCESSES,
 ) -> None:
-    """Shade and label contours of a cost's `excess` over the best, as a share."""
+    """Shade and label contours of a cost's `excess` over the best, clear of the points `marks`."""
     shades = style.HEAT(np.linspace(0, 0.62, len(levels) + 1))
     axes.contourf(first, second, excess, [-2, *levels, 1e300], colors=shades)
     contours = axes.contour(first, second, excess, levels, colors=style.GREY, linewidths=0.6)
-    axes.clabel(contours, fmt="+{:.0%}".format, fontsize=8, colors=style.INK)
+    size = np.array([np.ptp(first), np.ptp(second)])
+    middle = np.array([np.min(first), np.min(second)]) + size / 2
+    taken, places = list(np.nan_to_num(np.asarray(marks), posinf=0, neginf=0)), []
+    for path in contours.get_paths():
+        points = np.asarray(path.vertices)
+        inside = points[(np.abs(points - middle) < 0.4 * size).all(axis=1)]
+        if len(inside):
+            room = np.linalg.norm((inside[:, None] - [*taken, *places]) / size, axis=2).min(axis=1)
+            places.append(inside[room.argmax()])
+    axes.clabel(contours, fmt="+{:.0%}".format, fontsize=8, colors=style.INK, manual=places)

@@ -34,9 +34,10 @@ def shifts(title: str, label: str, table: pd.DataFrame) -> Figure:
 def stock_surface(title: str, excess: pd.DataFrame, policies: Mapping[str, Policy]) -> Figure:
     """A cost's `excess` over the best, as a share, with SS_2 in rows and SS_3 in columns."""
     figure, axes = style.canvas(title, height=4.2)
-    shade_excess(axes, excess.columns, excess.index, excess, (0.01, 0.05, 0.1, 0.2, 0.4))
-    for name, policy in policies.items():
-        mark_policy(axes, name, policy.safety_stocks[2], policy.safety_stocks[1])
+    marks = [(each.safety_stocks[2], each.safety_stocks[1]) for each in policies.values()]
+    shade_excess(axes, excess.columns, excess.index, excess, marks, (0.01, 0.05, 0.1, 0.2, 0.4))
+    for name, mark in zip(policies, marks, strict=True):
+        mark_policy(axes, name, *mark)
     axes.set(xlabel=excess.columns.name, ylabel=excess.index.name)
     return numbers.behind(with_key(figure), excess)
 
