@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from numpy.typing import ArrayLike
 from matplotlib.ticker import PercentFormatter
+from numpy.typing import ArrayLike
 
 from serialss.methods.exact import cost_surface
 from serialss.methods.solving import evaluate
