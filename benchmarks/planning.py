@@ -1,7 +1,7 @@
 """Does a plan keep its promise on demand that it has not seen, and how long does planning take?
 
     python benchmarks/planning.py [FILE ...] [--others] [--made-up] [--most N] [--only WORD]...
-        [--fill-rates 0.9 0.95 | --against DIR | --families SIZE | --statsforecast PYTHON]
+        [--fill-rates F... | --beside DIR | --against DIR | --families N | --statsforecast PYTHON]
     python benchmarks/planning.py --scaling FILE
 
 Each FILE is a sales history, optionally as PATH::COLUMN. The M3 shipments are always included.
@@ -34,15 +34,17 @@ SHORTAGE_COST = 20
 TRIAL = {"holdout": 1 / 3, "compare": False, "jobs": 1}
 trial = partial(plan, LINE, **TRIAL)
 
-THEIR_COSTS = f"""
+THEIR_BACKTESTS = f"""
 import pickle, sys, serialss as ss, serialss.planning as planning
 from serialss.planning.reading import History, Series
-sales, period = pickle.load(sys.stdin.buffer)
-series = {{name: Series(v, tuple(map(str, range(len(v))))) for name, v in sales.items()}}
+sales, period, goal = pickle.load(sys.stdin.buffer)
+series = dict()
+for name, (values, start) in sales.items():
+    place = dict(start=start) if hasattr(Series, "start") else dict()
+    series[name] = Series(values, tuple(map(str, range(len(values)))), **place)
 line = ss.Line({LINE.intervals}, {LINE.lead_times}, {LINE.holding_costs}, ss.Normal(200, 30))
-options = dict(shortage_cost={SHORTAGE_COST}, holdout=1 / 3, compare=False, jobs=1)
-result = planning.plan(line, History(series, {{}}, period, ()), **options)
-pickle.dump({{each.product: each.backtest.cost for each in result}}, sys.stdout.buffer)
+result = planning.plan(line, History(series, {{}}, period, ()), **goal, **{TRIAL})
+pickle.dump({{each.product: each.backtest.to_dict() for each in result}}, sys.stdout.buffer)
 """
 
 
@@ -67,8 +69,11 @@ def over_the_rule(classes: list[Sequence[ProductPlan]]) -> str:
     return f"{change:+.0%}"
 
 
-def promise(name: str, history: History) -> None:
-    """With 98% asked: what is achieved, what the rule of thumb needs, and how the ranges do."""
+def promise(beside: Path | None, name: str, history: History) -> None:
+    """With 98% asked: what is achieved, what the rule of thumb needs, and how the ranges do.
+
+    Then what the serialss `beside` this one achieves, and our stock over its.
+    """
     result = trial(history, fill_rate=0.98)
     ours = result.to_dict()["backtest"]
     cells = [name, ours["products"], f"{ours['fill_rate']:.1%}", f"{ours['well_short']:.0%}"]
@@ -83,7 +88,15 @@ def promise(name: str, history: History) -> None:
     cells += [f"{(rates < low)[given].mean():.0%}"]
     short = rates < 0.98 - WELL_SHORT
     cells += [f"{(short & doubted).sum()} of {doubted.sum()}"]
-    row(*cells, f"{(short & ~doubted).sum()} of {(~doubted).sum()}")
+    cells += [f"{(short & ~doubted).sum()} of {(~doubted).sum()}"]
+    if beside:
+        theirs = pd.DataFrame(their_backtests(beside, history, fill_rate=0.98)).T.astype(float)
+        stock = {each.product: each.backtest.holding_cost for each in result}
+        cells += [
+            f"{theirs.fill_rate.mean():.1%}",
+            f"{ratio(stock, dict(theirs.holding_cost)):.2f}",
+        ]
+    row(*cells)
 
 
 def other_rates(rates: list[float], name: str, history: History) -> None:
@@ -134,19 +147,26 @@ def ratio(ours: dict[str, float], theirs: dict[str, float]) -> float:
     return float(np.exp(np.diff(np.log(pairs[pairs.all(axis=1), ::-1])).mean()))
 
 
-def against(folder: Path, name: str, history: History) -> None:
-    """Realised cost beside that of the serialss in `folder`."""
-    sales = {product: series.values for product, series in history.series.items()}
+def their_backtests(folder: Path, history: History, **goal: float) -> dict[str, dict[str, float]]:
+    """Each product's backtest under the serialss in `folder`."""
+    sales = {product: (series.values, series.start) for product, series in history.series.items()}
     answer = subprocess.run(
-        [sys.executable, "-c", THEIR_COSTS],
-        input=pickle.dumps((sales, history.period)),
+        [sys.executable, "-c", THEIR_BACKTESTS],
+        input=pickle.dumps((sales, history.period, goal)),
         cwd=folder,
         env=os.environ | {"PYTHONPATH": str(folder.resolve())},
         stdout=subprocess.PIPE,
         check=True,
     )
+    return pickle.loads(answer.stdout)
+
+
+def against(folder: Path, name: str, history: History) -> None:
+    """Realised cost beside that of the serialss in `folder`."""
     ours = costs(trial(history, shortage_cost=SHORTAGE_COST))
-    row(name, f"{ratio(ours, pickle.loads(answer.stdout)):.2f}")
+    backtests = their_backtests(folder, history, shortage_cost=SHORTAGE_COST)
+    theirs = {product: each["cost"] for product, each in backtests.items()}
+    row(name, f"{ratio(ours, theirs):.2f}", f"{sum(ours.values()) / sum(theirs.values()):.2f}")
 
 
 def library(python: str, name: str, history: History) -> None:
@@ -284,14 +304,15 @@ def main() -> None:
     parser.add_argument("--only", action="append", metavar="WORD", help="sets with it in the name")
     kind = parser.add_mutually_exclusive_group()
     kind.add_argument("--fill-rates", type=float, nargs="+", metavar="F")
-    kind.add_argument("--against", type=Path, metavar="DIR")
+    kind.add_argument("--beside", type=Path, metavar="DIR", help="add its fill rate and stock")
+    kind.add_argument("--against", type=Path, metavar="DIR", help="compare realised costs")
     kind.add_argument("--families", type=int, metavar="SIZE", help="products that share parts")
     kind.add_argument("--statsforecast", metavar="PYTHON")
     kind.add_argument("--scaling", type=Path, metavar="FILE", help="only time this file, and ×10")
     arguments = parser.parse_args()
     if arguments.scaling:
         return scaling(arguments.scaling)
-    measure = promise
+    measure = partial(promise, arguments.beside)
     heads = [
         "Products",
         "Achieved",
@@ -303,11 +324,14 @@ def main() -> None:
         "Short, of doubted",
         "Of the rest",
     ]
-    if arguments.fill_rates:
+    if arguments.beside:
+        heads += ["They achieve", "Stock, ours over theirs"]
+    elif arguments.fill_rates:
         measure = partial(other_rates, arguments.fill_rates)
         heads = [f"{rate:.0%} asked (over 3 points short)" for rate in arguments.fill_rates]
     elif arguments.against:
-        measure, heads = partial(against, arguments.against), ["Realised cost, ours over theirs"]
+        measure = partial(against, arguments.against)
+        heads = ["Realised cost, ours over theirs", "In total"]
     elif arguments.families:
         measure = partial(families, arguments.families, arguments.most)
         heads = ["Families", "Together", "Apart", "Stock, together over apart"]

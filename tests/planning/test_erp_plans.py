@@ -39,7 +39,7 @@ def test_a_plan_knows_its_products():
     assert "New" not in result and "B" not in result
 
 
-@pytest.mark.parametrize("sales", [SALES, SALES + 3 * np.arange(60)], ids=["steady", "growing"])
+@pytest.mark.parametrize("sales", [SALES, SALES + 6 * np.arange(60)], ids=["steady", "growing"])
 def test_the_policy_goes_with_the_line_whatever_the_units(sales):
     product = plan(HINGE, sales, fill_rate=0.98, compare=False).products[0]
     result = ss.evaluate(product.line, product.policy)
@@ -148,7 +148,7 @@ def test_one_products_bill_does_not_serve_its_neighbours():
     assert "pump" in result and 'of "Pump" alone' in result.failures["Valve"]
 
 
-@pytest.mark.parametrize("sales", [SALES, SALES + 3 * np.arange(60)], ids=["steady", "growing"])
+@pytest.mark.parametrize("sales", [SALES, SALES + 6 * np.arange(60)], ids=["steady", "growing"])
 def test_an_erp_plan_has_no_negative_safety_stock_and_keeps_the_target(sales):
     free, bound = (
         plan(HINGE, sales, fill_rate=0.98, compare=False, erp=erp).products[0]

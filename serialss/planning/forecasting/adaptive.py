@@ -95,5 +95,5 @@ def steadiness(values: Array) -> Array:
     drift, runs = strays / (np.maximum(n, 1) * squares), pairs * np.sqrt(n) / squares
     latest = (windows(sales, 1)[:, -4:] - mean[:, None]) * np.sqrt(n / squares)[:, None]
     shift = np.abs(np.nansum(np.clip(latest, -2, 2), axis=1)) / 4
-    shares = ramp(drift, 0.9, 0.25) * ramp(runs, 4, 1.5) * ramp(shift, 1.9, 1.2) * ramp(n, 4, 18)
+    shares = ramp(drift, 0.9, 0.25) * ramp(runs, 4, 1.5) * ramp(shift, 1.9, 1.2) * ramp(n, 3, 14)
     return shares[totals(values >= 0)]

@@ -22,9 +22,10 @@ def of(view: "Forecast", horizon: float) -> list[str]:
     periods, unit, theirs = int((past >= 0).sum()), period or "period", "yours" in view.kind
     sold = (past > 0).any()
     if not sold and not (theirs and view.path.any()):
+        size = "" if view.first_sale == 1 else ", as large as the file's other launches had"
         return [
-            "No sales at all: the plan is ready for a first one. If the product is discontinued, "
-            "hold nothing."
+            f"No sales at all: the plan is ready for a first one{size}. If the product is "
+            "discontinued, hold nothing."
         ]
     if not sold or (periods < ENOUGH and not view.settings.is_plain):
         age = count(periods if sold else 0, unit)
@@ -63,7 +64,7 @@ def _pause(view: "Forecast") -> list[str]:
         again = "If it will sell again, add a forecast, or use --forecast none."
         return [f"Stopped: {fact}, so it gets no stock. {again}"]
     ended = not life_cycle.selling(view.past, view.period)[-1]
-    falling = " The levels fall as the pause goes on." * (view.kind == "adaptive")
+    falling = " The levels fall as the pause goes on." if view.kind == "adaptive" else ""
     return [
         f"{'Stopped' if ended else 'Paused'}: {fact}.{falling} If that was a stock-out or a "
         "closure, mark it with --unknown. If the product is discontinued, hold nothing."

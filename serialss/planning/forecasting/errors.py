@@ -1,11 +1,12 @@
 """The spread of a forecast's errors over any horizon, as it was known at each period."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from serialss.model.demand import Array
+from serialss.planning.forecasting.distributions import is_whole
 from serialss.planning.forecasting.rolling import (
     coming,
     faded,
@@ -16,7 +17,7 @@ from serialss.planning.forecasting.rolling import (
 )
 
 HALF_LIFE = 18
-POWER, RIDGE = 0.75, 8.0
+POWER, RIDGE = 0.7, 8.0
 """Errors grow as this power of the forecast, until they show another with this much weight."""
 GROWTH = 0.65
 """They grow as this power of the horizon, until enough of them have been seen over it."""
@@ -24,6 +25,8 @@ ENOUGH = 12
 """A product with this many errors of its own borrows none."""
 LEAST_SHARE = 0.1
 """However low the forecast, stock is sized for this share of recent demand."""
+REPEAT, SPARE_UNITS = 0.4, 2
+"""A rare gamma demand of variance 0.4 μM is 98% met by a level near M. A count gets some spare."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +49,7 @@ class Errors:
     typical: float
     steady: Array
     selling: Array
+    _known_terms: dict[int, Array] = field(default_factory=dict, init=False)
 
     @cached_property
     def usual(self) -> Array:
@@ -72,40 +76,52 @@ class Errors:
     def around(self, expected: Array, horizons: Array, rows: slice) -> tuple[Array, Array]:
         """The mean to size for and the s.d., for forecasts of `expected` made at these `rows`.
 
-        A demand with mean μ that never exceeds M has a variance under μM. It is held to that,
-        with M the largest demand yet seen over the horizon, or μ if that is more. Otherwise a
-        leap from almost nothing, an error of a hundred times the forecast, would be expected again.
+        A demand with mean μ that never exceeds M has a variance under μ(M − μ). It is held to that,
+        with M a little above the largest demand yet seen over the horizon. Otherwise a leap from
+        almost nothing, an error of a hundred times the forecast, would be expected again.
         """
         means = np.maximum(expected, LEAST_SHARE * self.usual[rows, None] * horizons)
         periods = np.maximum(np.ceil(horizons), 1).astype(int)
-        found = {each: self._terms(each)[:, rows] for each in set(periods.tolist())}
-        moving, fixed, largest = np.stack([found[each] for each in periods], axis=-1)
+        for n in set(periods.tolist()) - set(self._known_terms):
+            self._known_terms[n] = np.stack([self._moving(n), self._fixed(n), self._largest(n)])
+        moving, fixed, largest = np.stack([self._known_terms[n][:, rows] for n in periods], axis=-1)
         moving = moving * (means / np.maximum(horizons, 1e-30)) ** (2 * self.power)
         variances = (moving + self.steady[rows, None] * (fixed - moving)) * horizons / periods
-        return means, np.sqrt(np.minimum(variances, means * np.maximum(means, largest)))
-
-    def _terms(self, periods: int) -> Array:
-        """Over `periods`: the variance for a forecast of 1, that of steady demand, and M."""
-        measured, count = self._measured(periods)
-        grown = self._one_period * periods ** (2 * GROWTH)
-        moving = grown + count / (count + periods) * (measured - grown) * (periods > 1)
-        variance, seen = self._history
-        # The mean is an estimate, and its error is repeated in every period of the horizon.
-        fixed = variance * periods * (1 + periods / seen)
-        return np.stack([moving, fixed, largest_sum(self.values, periods)])
+        most = np.maximum(largest, means) + means / 2
+        return means, np.sqrt(np.minimum(variances, means * (most - means)))
 
     @cached_property
-    def _history(self) -> tuple[Array, Array]:
-        """The variance of the periods before each, wider if few had sales; and their number."""
+    def _sales(self) -> Array:
+        """How many sales of equal size the periods before each are worth; at least 1."""
+        return np.maximum(totals(self.values) ** 2 / (totals(self.values**2) + 1e-300), 1)
+
+    def _largest(self, periods: int) -> Array:
+        """The most yet sold in so many periods; less if one sale is all, to cover just a repeat."""
+        largest = largest_sum(self.values, periods)
+        whole = is_whole(np.nan_to_num(self.values[: self.fitted]))
+        excess = np.maximum((1 - REPEAT) * largest - (SPARE_UNITS if whole else 0), 0)
+        return np.asarray(largest - ramp(self._sales, 1.5, 1) * excess)
+
+    def _fixed(self, periods: int) -> Array:
+        """The variance over `periods` of steady demand, wider if it has had few sales."""
         seen = np.maximum(totals(self.values >= 0), 2)
-        mean, square = totals(self.values) / seen, totals(self.values**2) / seen
-        sales = np.maximum(seen * mean**2 / np.maximum(square, 1e-300), 1)
-        return np.maximum(square - mean**2, 0) * seen / (seen - 1) * (1 + 0.5 / sales), seen
+        squares = np.maximum(totals(self.values**2) - totals(self.values) ** 2 / seen, 0)
+        variance = squares / (seen - 1) * (1 + 0.5 / self._sales)
+        # The mean is an estimate, and its error is repeated in every period of the horizon.
+        return np.asarray(variance * periods * (1 + periods / seen))
+
+    def _moving(self, periods: int) -> Array:
+        """The variance over `periods` for a forecast of 1, which leans on that over one period."""
+        if periods == 1:
+            return self._one_period
+        measured, count = self._measured(periods)
+        grown = self._one_period * periods ** (2 * GROWTH)
+        return np.asarray(grown + count / (count + periods) * (measured - grown))
 
     @cached_property
     def _one_period(self) -> Array:
         own = self._measured(1)[0]
-        seen = totals(self._record(1)[2] > 0)[:-1]
+        seen = totals((self.counted[:-1] > 0) & (self.values >= 0))
         share = np.maximum(1 - seen / ENOUGH, 0) ** 2
         return own + share * ((self.typical * self.usual ** (1 - self.power)) ** 2 - own)
 

@@ -24,6 +24,11 @@ from serialss.planning.reading import Series
 
 FEWEST_PERIODS = 3
 """A product needs this much history, unless it has sold and has a crowd to borrow from."""
+THIN, THINNEST = 3, 15
+"""For a high fill rate, errors widen by `THIN` over the periods seen, or over `THINNEST` if more.
+
+A short history has seldom shown its largest surprises, and no trial on it can reveal them.
+"""
 SHORTEST_RANGE = 12
 """The range is for the held-out periods, or else for half as many as were fitted, or this many."""
 
@@ -38,7 +43,7 @@ class Forecast:
         paths: each row has the forecasts of the periods from its own on.
         kind, reason: which forecast it is, and why.
         basis: a baseline's fit, or else the record of errors that the spread comes from.
-        factor: by which the file's record widens the errors.
+        factor, margin: by which the file's record, and a short history, widen the errors.
         first_sale: the size of sale to be ready for, in rows before there has been any.
         season, borrowed: the length of the season followed, and whether it is mostly the file's.
     """
@@ -51,6 +56,7 @@ class Forecast:
     reason: str
     basis: Fit | Errors
     factor: float = 1.0
+    margin: float = 1.0
     first_sale: float = 1.0
     season: int | None = None
     borrowed: bool = False
@@ -114,7 +120,7 @@ class Forecast:
         # Before any sale: Jeffreys' estimate of the rate of sales, whose sizes are geometric.
         first = sale * horizons * 0.5 / max((self.series.values[: self.start] >= 0).sum(), 1)
         unsold, spread = basis.usual[rows, None] == 0, np.sqrt(first * max(2 * sale - 1, sale))
-        sds = np.where(unsold, spread, selling * self.factor * sds)
+        sds = np.where(unsold, spread, selling * self.factor * self.margin * sds)
         return steadied(np.where(unsold, first, selling * means)), steadied(sds)
 
     def demand(self, horizons: Array, most: float = math.inf) -> tuple[Demand, str]:
@@ -153,7 +159,8 @@ class Forecast:
         if not (mean and (self.past > 0).any()):
             return None, None
         periods = len(self.series.values) - self.start or max(self.start // 2, SHORTEST_RANGE)
-        terms = periods / interval, int((self.past >= 0).sum()), sd * horizon / mean, horizon
+        error = sd / self.margin * horizon / mean  # The range allows for a short history itself.
+        terms = periods / interval, int((self.past >= 0).sum()), error, horizon
         low, high = fill_range(fill_rate, cycle_service, *terms)
         # A pause may end at any time, and the levels would then meet only their share of demand.
         pause, usual = (each[-1] for each in life_cycle.pauses(self.past))
@@ -199,8 +206,6 @@ def foresee(
         reason = "demand rises and falls in a pattern that repeats"
     elif record.steady[start] > 0.5:
         reason = "the history is steady, so the forecast stays near its mean"
-    # A broken record is one of rare, large surprises, which matter only to a high fill rate.
-    factor = 1 + peers.widening * float(ramp(fill_rate or 0, 0.85, 0.98))
     kind, paths = "adaptive", record.paths * record.selling[:, None]
     theirs, notes = user_forecast.read(source, start, needed, reach, settings.forecast)
     if theirs is not None:
@@ -211,7 +216,10 @@ def foresee(
     elif (asked := settings.season or 1) > 1 and not season and paths[start].any():
         why = "does not bear it out" if len(known) >= 2 * asked else "is too short to show it"
         notes.append(f"The season of {asked} periods is not followed: the history {why}.")
-    found = factor, peers.first_sale, season, borrowed, tuple(notes)
+    # Rare, large surprises matter only to a high fill rate.
+    high, seen = float(ramp(fill_rate or 0, 0.85, 0.98)), int((record.values[:start] >= 0).sum())
+    factor, margin = 1 + high * peers.widening, 1 + high * THIN / max(seen, THINNEST)
+    found = factor, margin, peers.first_sale, season, borrowed, tuple(notes)
     return Forecast(source, settings, start, paths, kind, reason, record, *found)
 
 

@@ -9,7 +9,7 @@ from serialss.planning.forecasting.rolling import ramp, recent_mean, totals
 
 TRIFLE = 0.15
 """A sale below this share of the usual one neither launches a product nor wholly ends a pause."""
-UNLIKELY = 0.05
+UNLIKELY = 0.005
 """Chance gives a run of periods with no sale less often than this, if the run means something."""
 _HOLIDAY = {"day": 14, "week": 4, "month": 3, "quarter": 1.5, "year": 1}
 """A pause this long may be a holiday or a stock-out, however regular the sales were."""

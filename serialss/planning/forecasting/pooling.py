@@ -14,6 +14,7 @@ from serialss.model.demand import Array
 from serialss.planning.forecasting import life_cycle, seasons
 from serialss.planning.forecasting.adaptive import Peers
 from serialss.planning.forecasting.baselines import Fit
+from serialss.planning.forecasting.distributions import is_whole
 from serialss.planning.forecasting.equal_risk import short_by
 from serialss.planning.forecasting.forecast import Forecast, foresee
 from serialss.planning.forecasting.rolling import coming, ramp, totals
@@ -29,10 +30,12 @@ CROWD = 10
 """It takes this many products to say what a file's products are like."""
 TRIAL, HORIZON, HOPELESS = 0.98, 4, 0.25
 """The fill rate and horizon at which the record is tried, and the most that a product is short."""
-ALLOWED = 0.018
+ALLOWED = 0.016
 """A little under the 2% of the trial, since one stage alone falls short less than a line does."""
-GAIN, INERTIA = 40, 60
+GAIN, INERTIA = 30, 60
 """Errors widen by `GAIN` times the mean shortfall, with `INERTIA` more products that had none."""
+ALIKE, UNLIKE = 5, 20
+"""A first sale counts in full within the one factor of the median, and not beyond the other."""
 
 
 def survey(sources: Sequence[Series | Fit], settings: Settings) -> tuple[list[Peers], list[str]]:
@@ -95,9 +98,24 @@ def _of(pasts: Sequence[Series], settings: Settings, most: int) -> Peers:
         peers,
         typical=float(np.median(spreads)) if len(spreads) else peers.typical,
         crowd=len(spreads) >= CROWD,
-        first_sale=float(np.quantile(launches or [1], 0.75) ** ramp(len(launches), 1, 5)),
+        first_sale=_first_sale(np.array(launches)),
         widening=float(np.clip(GAIN * excess, 0, 1)),
     )
+
+
+def _first_sale(launches: Array) -> float:
+    """The size of sale to be ready for: that of the `launches` if several are alike, or else 1.
+
+    A launch that is far from their median counts for nothing, so a wild one changes little.
+    """
+    if not len(launches):
+        return 1.0
+    distance = np.abs(np.log(launches / np.quantile(launches, 0.5, method="lower")))
+    weights = ramp(distance, math.log(UNLIKE), math.log(ALIKE))
+    # Each is weighted by its size too, since the larger sales are the ones that run short.
+    size = np.average(launches, weights=weights * launches)
+    sale = float(1 + (size - 1) * ramp(weights.sum(), 1, 4))
+    return float(round(sale)) if is_whole(launches) else sale
 
 
 def _record(view: Forecast) -> tuple[float, float]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from serialss.model.demand import Array
-from serialss.planning.forecasting.rolling import coming, faded, windows
+from serialss.planning.forecasting.rolling import coming, faded, totals, windows
 
 WEIGHTS = (0.02, 0.06, 0.12, 0.25, 0.45, 0.7, 0.95)
 """The newest period's weight in a smoother's level."""
@@ -18,6 +18,8 @@ SLOPE_DOUBT = 10.0
 JUDGED_OVER = 2
 HALF_LIFE = 30
 SHARPNESS = 0.5
+PATIENCE = 6
+"""The more periods have had no sale, the less the quick smoothers are trusted, at this rate."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +76,8 @@ def run(
     power = SHARPNESS * count
     trust = (loss.min(axis=(1, 2), keepdims=True) / loss) ** power[:, None, None]
     trust *= np.tile([prior for *_, prior in trends], len(WEIGHTS))
+    idle = totals(values == 0) / np.maximum(totals(values >= 0), 1)
+    trust *= np.exp(-PATIENCE * np.outer(idle, np.repeat(WEIGHTS, len(trends))))[:, None]
     for season, prior in enumerate(priors, 1):
         trust[:, season] *= np.reshape(prior, (-1, 1))
     trust = (trust / trust.sum(axis=(1, 2), keepdims=True)).transpose(1, 0, 2)

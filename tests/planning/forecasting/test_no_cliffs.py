@@ -81,8 +81,46 @@ def test_one_huge_order_is_neither_a_launch_nor_the_start_of_a_pause():
     assert [doubt[:10] for doubt in view(sales).doubts(5)] == ["One period"]
 
 
-def test_a_single_sale_is_a_reason_for_doubt():
-    assert said(one(1000.0 * (np.arange(104) == 50), period="week"), "One period, 50,")
+def test_a_single_sale_is_a_reason_for_doubt_and_gets_cover_for_a_repeat():
+    product = one(1000.0 * (np.arange(104) == 50), period="week")
+    assert said(product, "One period, 50,")
+    assert 1000 <= product.levels[0] < 1200
+
+
+def test_a_slow_mover_keeps_its_stock_through_a_pause_that_chance_gives_once_in_fifty():
+    sales = np.append(np.tile([0.0, 1, 0], 10), np.zeros(9))
+    assert view(sales).basis.selling[-1] == 1
+
+
+def first_sale(sizes):
+    """What a product that has never sold is ready for, beside launches of these `sizes`."""
+    launched = [series((TIME > 35) * size) for size in sizes]
+    products = [series(np.zeros(60)), series(np.full(60, 100.0)), *launched]
+    return forecasting.survey(products, SETTINGS)[0][0].first_sale
+
+
+@pytest.mark.parametrize("launches", [0, 1, 2, 3, 4, 12])
+def test_one_wild_launch_changes_little_for_a_product_that_has_yet_to_sell(launches):
+    sizes = rng().normal(100, 12, launches).round()
+    assert first_sale([*sizes, 1e5]) == pytest.approx(first_sale(sizes), rel=0.01)
+
+
+def test_a_first_sale_is_expected_to_be_like_most_launches_in_any_unit():
+    sizes = np.array([3, 80, 95, 100, 110, 120, 4000, 90000])
+    assert first_sale(sizes) == pytest.approx(100, abs=5)
+    assert first_sale(sizes / 7) == pytest.approx(first_sale(sizes) / 7, rel=0.01)
+
+
+def test_a_short_history_widens_the_errors_for_a_high_fill_rate_alone():
+    sales = rng().normal(100, 12, 120)
+
+    def widening(periods, fill_rate):
+        plain, asked = (view(sales[:periods], fill_rate=each) for each in (None, fill_rate))
+        return asked.coming(HORIZONS, 1)[1] / plain.coming(HORIZONS, 1)[1]
+
+    assert widening(20, 0.98) == pytest.approx(1.15)
+    assert widening(120, 0.98) == pytest.approx(1.025)
+    assert widening(20, 0.85) == pytest.approx(1)
 
 
 @pytest.mark.parametrize("others", [1, 4, 15])
