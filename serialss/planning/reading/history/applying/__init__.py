@@ -15,6 +15,7 @@ from ..records import Column, History, RowGroup
 from . import checks, forecasts, overlaps
 from .entries import Entries, read_entries
 from .layout import Layout
+from .products import note_names
 from .reports import tidy_report
 from .roles import find_layout
 from .rows import select_rows
@@ -30,6 +31,7 @@ def apply(table: Table, recipe: HistoryRecipe, *beside: tuple[Table, HistoryReci
     if table.files:
         overlaps.warn_of_gaps(entries, timeline)
     overlaps.settle_overlaps(entries)
+    note_names(layout, entries.products.names)
     checks.warn_of_promotions(layout)
     checks.warn_of_closures(layout)
     if layout.having("ignored"):

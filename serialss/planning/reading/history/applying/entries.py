@@ -79,8 +79,9 @@ class Entries:
 
     def leave_out(self, which: Mask, why: str) -> None:
         """Drop some entries, and record their sales."""
-        self.left_out += self.figures.tally(which, why, kept=False)
-        self.figures = self.figures[~which]
+        if which.any():
+            self.left_out += self.figures.tally(which, why, kept=False)
+            self.figures = self.figures[~which]
 
     def used_dates(self) -> Dates:
         """The entries' dates, as far as they show the history's rhythm."""
@@ -133,7 +134,7 @@ def read_entries(layout: Layout, *, only_forecasts: bool = False) -> Entries:
         "out": stock_outs(layout, of_rows, values)[:, None] & ~forecast,
         "marked": rows_marked(layout, "unknown")[:, None],
     }
-    figures = Figures(**{k: np.broadcast_to(v, values.shape).ravel() for k, v in grids.items()})
+    figures = Figures(**{k: np.broadcast_to(v, values.shape).reshape(-1) for k, v in grids.items()})
     if only_forecasts:
         marked = np.isin(figures.product, figures.product[figures.forecast])
         figures.forecast = figures.forecast | ~marked

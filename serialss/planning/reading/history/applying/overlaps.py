@@ -80,14 +80,16 @@ def _repeated(entries: Entries) -> Mask:
         return none
     sold = np.flatnonzero(figures.sold)
     sold = sold[np.diff(figures.row[sold], prepend=-1) > 0]  # One entry for each row.
-    twins, alike = sold, figures.date[sold] * len(entries.products.names) + figures.product[sold]
+    keys = figures.date[sold] * len(entries.products.names) + figures.product[sold]
+    again = pd.Index(keys).duplicated(keep=False)
+    twins, alike = sold[again], keys[again]
     values = np.bincount(figures.row[sold], figures.value[sold])
     for cells in (values, table.file, *table.cells.T):  # Few rows stay alike for long.
+        if len(twins) < 6:
+            return none
         alike = combined([alike, cells[figures.row[twins]]])
         again = np.bincount(alike)[alike] > 1
         twins, alike = twins[again], alike[again]
-        if len(twins) < 6:
-            return none
     copy, copies = pd.Series(alike).groupby(alike).cumcount().to_numpy(), np.bincount(alike)[alike]
     days, listed = np.unique(figures.date[sold], return_counts=True)
     places = np.searchsorted(days, figures.date[twins])

@@ -57,7 +57,6 @@ def find_products(layout: Layout) -> Products:
         for field in layout.having("unit"):
             faults = _mixed_units(field, codes if by_row else np.zeros_like(table.rows))
             failures = {names[code]: fault for code, fault in faults.items()} | failures
-    _note_names(layout, names)
     return Products(names, codes[:, None] if by_row else codes[None, :], failures, items, replaced)
 
 
@@ -160,7 +159,8 @@ def _last_successor(chain: list[str], links: dict[str, str]) -> str:
     return chain[-1]
 
 
-def _note_names(layout: Layout, names: list[str]) -> None:
+def note_names(layout: Layout, names: list[str]) -> None:
+    """Point out the names that may not each be one product."""
     folded = Counter(map(words, names))
     if alike := [quote(name) for name in names if folded[words(name)] > 1]:
         layout.note(f"{listing(alike)} are spelt almost alike, and were kept apart.")

@@ -47,6 +47,8 @@ class _Sums:
         if "zeros" in recipe.unknown:
             self.unknown |= self.net == 0
         self.skipped = self.unknown | (self.stocked < _LEAST_IN_STOCK)
+        self.demand = np.where(self.skipped, np.nan, self.net)
+        self.falls = ((np.diff(self.demand) < 0) & self.present[:, 1:]).any(axis=1)
         self.added = rows > 1
         if timeline.summed:
             keys = np.where(given, sales.date * len(names) + sales.product, -1)
@@ -82,11 +84,12 @@ class _Sums:
     def product(self, code: int, labels: tuple[str, ...], unit: str) -> tuple[slice, Floats, Said]:
         """The periods of a product's life, its demand in them, and what there is to say of it."""
         life = slice(int(self.start[code]), int(self.stop[code]))
-        values = np.where(self.skipped[code, life], np.nan, self.net[code, life])
+        values = self.demand[code, life]
         sizes = {kind: counts[code] for kind, counts in self.counts.items() if counts[code]}
         said = {kind: f"{REMARKS[kind]}: {count(sizes[kind], unit)}." for kind in sizes}
-        for kind in oddities(values, self.present[code, life], sizes.get("gaps", 0), unit):
-            said[kind] = f"{REMARKS[kind].removeprefix('Warning: ').capitalize()}."
+        if {"gaps", "unknown"} & sizes.keys() or not self.falls[code]:  # Most have nothing odd.
+            for kind in oddities(values, self.present[code, life], sizes.get("gaps", 0), unit):
+                said[kind] = f"{REMARKS[kind].removeprefix('Warning: ').capitalize()}."
         if self.returns[code, life].any():
             said |= net_returns(values, self.returns[code, life], labels[life], unit)
         return life, values, said
