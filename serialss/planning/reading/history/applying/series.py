@@ -48,7 +48,7 @@ class _Sums:
             self.unknown |= self.net == 0
         self.skipped = self.unknown | (self.stocked < _LEAST_IN_STOCK)
         self.demand = np.where(self.skipped, np.nan, self.net)
-        self.falls = ((np.diff(self.demand) < 0) & self.present[:, 1:]).any(axis=1)
+        self.falls = np.count_nonzero((np.diff(self.demand) < 0) & self.present[:, 1:], axis=1)
         self.added = rows > 1
         if timeline.summed:
             keys = np.where(given, sales.date * len(names) + sales.product, -1)
