@@ -73,6 +73,14 @@ def test_cells_are_read_as_they_are_shown(tmp_path):
     ]
 
 
+def test_a_dated_row_is_no_header_even_if_it_has_more_known_words():
+    rows = [["Mon", "2024-01-01", "4", "A", "Shipped"], ["Mon", "2024-01-08", "9", "A", "Shipped"]]
+    text = "\n".join(["Weekday,Pvm,Kpl,SKU,Tila", *map(",".join, rows)])
+    roles = {"month": {"mon": 0}, "quantity": {"shipped": 0}, "product": {"sku": 0}}
+    table = open_table(io.StringIO(text), Purpose(roles, "--", (), bool), None, None, None)
+    assert table.cells.tolist() == rows
+
+
 def test_long_codes_stay_apart(workbook):
     path = workbook(Sheet=[["week", "sku", "qty"], [1, 111, 5], [1, 222, 6]])
     codes = [b"123456789012345678", b"123456789012345679"]

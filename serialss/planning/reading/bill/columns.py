@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator, Mapping
 
 from ..messages import Changed, Choice, InputError, check_choice, listing, quote
-from ..tables import Table
+from ..tables import Table, decimal_mark
 from ..values.cells import Cells, Floats
+from ..values.numbers import to_numbers
 from ..values.words import words
 from .roles import ROLES, SEVERAL, plain, role_of, unit_in
 
@@ -57,8 +58,9 @@ class Column:
 
     def numbers(self) -> Floats:
         """Its values, by its own evidence: a stock's size says nothing of a cost's."""
-        self.decimal = self.decimal or self.table.decimal_mark([self.index], f"{self.flags}decimal")
-        return self.table.numbers([self.index], self.decimal or "point", "")[:, 0]
+        if not self.decimal:
+            self.decimal = decimal_mark(self.table, [self.index], f"{self.flags}decimal")
+        return to_numbers(self.table.cells[:, self.index], self.decimal or "point")
 
     def choice(self, role: str, samples: tuple[str, ...] = ()) -> Choice:
         """The option that gives it this role."""

@@ -1,7 +1,6 @@
 """Whether 1.234 is about one, or about a thousand."""
 
 import re
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,15 +8,13 @@ from ..messages import Choice, Question, quote
 from ..values.cells import distinct
 from ..values.numbers import MARKS, Evidence, to_number
 from ..values.words import PRODUCT, words
-
-if TYPE_CHECKING:
-    from .table import Table
+from .table import Table
 
 _LABEL = re.compile(r"\b(?:date|datum|year|month|week|period|no|nr|id|code|number)\b")
 _COUNT = re.compile(r"\b(?:qty|quantity|units|orders|sales|demand|menge|pcs|pieces)\b")
 
 
-def guess(table: "Table", columns: list[int], flag: str) -> str | None:
+def decimal_mark(table: Table, columns: list[int], flag: str) -> str | None:
     """The decimal mark that some columns seem to have, or None if it makes no difference."""
     own = Evidence.of(distinct(table.cells[:, columns])[1])
     if own.mark or own.doubtful is None:
@@ -40,7 +37,7 @@ def guess(table: "Table", columns: list[int], flag: str) -> str | None:
     return mark
 
 
-def _from_the_rest(table: "Table", columns: list[int], own: Evidence) -> str | None:
+def _from_the_rest(table: Table, columns: list[int], own: Evidence) -> str | None:
     """What the other columns, the separator and the sizes of the numbers say."""
     measures = {}
     for column in set(range(len(table.header))) - set(columns):

@@ -88,6 +88,8 @@ def _find_start(top: list[list[str]], rows: Ints, roles: Roles) -> tuple[int, bo
         plain = not any(is_number(c) or is_date(c) or is_unknown(c) or is_blank(c) for c in row)
         # Figures under a header of their own width are data, whatever else they look like.
         is_data = best is not None and data[index] and sizes[best] >= len(row) - 1
+        if is_data and sum(map(is_date, row)) == 1:
+            continue  # A dated entry, though it may hold words such as "Shipped".
         periods = not is_data and _names_periods(row)
         numbered = not is_data and _names_by_number(top[index : index + 2], width, roles)
         if not (plain or periods or numbered or known > 1):

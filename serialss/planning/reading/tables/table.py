@@ -1,4 +1,4 @@
-"""A table with a header: finding its columns, reading their numbers, dropping its rows."""
+"""A table with a header: finding its columns, sampling them, dropping its rows."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
@@ -11,11 +11,10 @@ import numpy as np
 
 from ..limits import check_cells
 from ..messages import Choice, InputError, listing, quote, rows_named
-from ..values.cells import Cell, Cells, Floats, Ints, Mask, each, text, tidy
+from ..values.cells import Cell, Cells, Ints, Mask, each, text, tidy
 from ..values.date_spellings import is_date
-from ..values.numbers import is_blank, is_number, is_unknown, to_numbers
+from ..values.numbers import is_blank, is_number, is_unknown
 from ..values.words import words
-from . import decimal_marks
 
 FILE_STRIDE = 2**32
 """In a table of several files, what the row numbers of each begin above the last one's."""
@@ -174,15 +173,6 @@ class Table:
         self.cells, self.rows = self.cells.T.compress(~unwanted, axis=1).T, self.rows[~unwanted]
         if not len(self.rows):
             raise InputError(f"{self.source} has no rows of data left: {why}. Check the file.")
-
-    def numbers(self, columns: list[int], mark: str | None, flag: str) -> Floats:
-        """The values in some columns, NaN where there is none, under one decimal mark."""
-        mark = mark or self.decimal_mark(columns, flag) or "point"
-        return to_numbers(self.cells[:, columns], mark)
-
-    def decimal_mark(self, columns: list[int], flag: str) -> str | None:
-        """The decimal mark that some columns seem to have, or None if it makes no difference."""
-        return decimal_marks.guess(self, columns, flag)
 
 
 def rectangle(rows: Iterable[list[Any]], source: str) -> Cells:

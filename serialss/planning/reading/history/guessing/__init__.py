@@ -7,7 +7,7 @@ and then carried out on a copy of the table, by the code that will follow it, to
 from typing import NamedTuple
 
 from ...messages import InputError, Question
-from ...tables import Table
+from ...tables import Table, decimal_mark
 from ..applying.entries import read_entries
 from ..applying.timeline import closed_days, own_period
 from ..recipe import HistoryRecipe
@@ -66,7 +66,7 @@ def _rows(columns: Columns) -> None:
 def _decimal_mark(columns: Columns) -> None:
     table, recipe, said = columns.table, columns.recipe, len(columns.table.notes)
     figures = [field.index for field in columns.figures]
-    recipe.decimal = recipe.decimal or table.decimal_mark(figures, "--decimal")
+    recipe.decimal = recipe.decimal or decimal_mark(table, figures, "--decimal")
     columns.notes += table.notes[said:]
 
 
