@@ -120,7 +120,8 @@ def shade_excess(
     contours = axes.contour(first, second, excess, levels, colors=style.GREY, linewidths=0.6)
     size = np.array([np.ptp(first), np.ptp(second)])
     middle = np.array([np.min(first), np.min(second)]) + size / 2
-    taken, places = list(np.nan_to_num(np.asarray(marks), posinf=0, neginf=0)), []
+    taken = list(np.nan_to_num(np.asarray(marks), posinf=0, neginf=0))
+    places: list[np.ndarray] = []
     for path in contours.get_paths():
         points = np.asarray(path.vertices)
         inside = points[(np.abs(points - middle) < 0.4 * size).all(axis=1)]
