@@ -101,7 +101,9 @@ def _outlooks(
         reach = math.ceil(longest) + runs + (BUILD_AHEAD if limited else 0)
         try:
             request.check_goal(own.fill_rate or own.shortage_cost or own.backorder_cost)
-            forecast = forecasting.foresee(*term, reach, horizon=longest, fill_rate=own.fill_rate)
+            forecast = forecasting.foresee(
+                *term, reach, horizon=longest, fill_rate=own.fill_rate, family=len(customers)
+            )
         except ValueError as error:
             failures[name] = str(error)
             continue

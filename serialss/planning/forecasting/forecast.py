@@ -176,10 +176,12 @@ def foresee(
     *,
     horizon: float | None = None,
     fill_rate: float | None = None,
+    family: int = 1,
 ) -> Forecast:
     """Forecast `reach` periods ahead, for levels that cover `horizon` and aim at `fill_rate`.
 
-    A `ValueError` says why there can be no forecast.
+    The product shares its parts in a `family` of so many, whose stock takes up each other's
+    surprises. A `ValueError` says why there can be no forecast.
     """
     if isinstance(source, Fit):
         return _baseline(Series(np.zeros(0), ()), settings, 0, source, reach, "there is no history")
@@ -217,8 +219,9 @@ def foresee(
         why = "does not bear it out" if len(known) >= 2 * asked else "is too short to show it"
         notes.append(f"The season of {asked} periods is not followed: the history {why}.")
     # Rare, large surprises matter only to a high fill rate.
-    high, seen = float(ramp(fill_rate or 0, 0.85, 0.98)), int((record.values[:start] >= 0).sum())
-    factor, margin = 1 + high * peers.widening, 1 + high * THIN / max(seen, THINNEST)
+    high = float(ramp(fill_rate or 0, 0.85, 0.98))
+    seen = family * max(int((record.values[:start] >= 0).sum()), THINNEST)
+    factor, margin = 1 + high * peers.widening, 1 + high * THIN / seen
     found = factor, margin, peers.first_sale, season, borrowed, tuple(notes)
     return Forecast(source, settings, start, paths, kind, reason, record, *found)
 

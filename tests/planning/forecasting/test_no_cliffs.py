@@ -114,12 +114,16 @@ def test_a_first_sale_is_expected_to_be_like_most_launches_in_any_unit():
 def test_a_short_history_widens_the_errors_for_a_high_fill_rate_alone():
     sales = rng().normal(100, 12, 120)
 
-    def widening(periods, fill_rate):
-        plain, asked = (view(sales[:periods], fill_rate=each) for each in (None, fill_rate))
+    def widening(periods, fill_rate, family=1):
+        plain, asked = (
+            view(sales[:periods]),
+            view(sales[:periods], fill_rate=fill_rate, family=family),
+        )
         return asked.coming(HORIZONS, 1)[1] / plain.coming(HORIZONS, 1)[1]
 
     assert widening(20, 0.98) == pytest.approx(1.15)
     assert widening(120, 0.98) == pytest.approx(1.025)
+    assert widening(20, 0.98, family=5) == pytest.approx(1.03)
     assert widening(20, 0.85) == pytest.approx(1)
 
 
