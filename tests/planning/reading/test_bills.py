@@ -174,6 +174,9 @@ def test_sales_are_matched_by_one_kind_of_key():
 
 
 TWO = f"{H}|,A,,1,9|,B,,1,9|"
+IN_TWO_BINS = "Item,LT (weeks),Cost,Bin,On hand" + "".join(
+    f"|{row},{place},7" for row in ITEMS.split("\n")[1:] for place in "NS"
+)
 QUESTIONS = [
     (pump("Status", *["Active"] * 4, "Pump,Old,1,9,5,Hold"), None, "status:Hold=dead"),
     (pump("BOM version", "", "10", "10", "1", "Pump,Old,1,9,5,9"), None, "latest"),
@@ -210,6 +213,22 @@ QUESTIONS = [
     ("Parent,Component,Qty|Pump,Ore,7|,Seal,7|Case,Ore,3|Pump,Case,2|,Seal,1", ITEMS, "latest"),
     ("BOM No,Parent,Item,Qty|1,Pump,Ore,7|2,Pump,Case,2|2,Pump,Seal,1|3,Case,Ore,3", ITEMS, "2"),
     (LINKS, ITEMS + "|Ore,2,1", "largest"),
+    (LINKS, IN_TWO_BINS, "Bin=N"),
+    (
+        "Parent,Component,Qty per,Batch yield|Pump,Case,200,100|Pump,Seal,100,100|Case,Ore,150,50",
+        ITEMS,
+        "Batch yield=base_quantity",
+    ),
+    (
+        "Parent,Component,Qty per|Pump,Case,2|Pump,Seal,1|Case,Ore,36",
+        "Item,LT (weeks),Cost,Yield|Pump,1,90,1|Case,2,20,12|Seal,3,5,1|Ore,4,1,1",
+        "Yield=base_quantity",
+    ),
+    (
+        "Parent,Component,Qty per|Pump,Case,2|Pump,Seal,1|,Case,10|Case,Ore,30",
+        ITEMS,
+        "Qty per=quantity_per for the top row's batch",
+    ),
     (LINKS, ITEMS.replace("LT (weeks)", "Dauer"), "Dauer=lead_time"),
     (LINKS, ITEMS.replace("Item,", "Sachnummer,"), "Sachnummer=item"),
     (TWO + "A,M,1,2,3|B,M,1,4,3", None, None),
@@ -365,6 +384,29 @@ def test_costs_and_bills_that_look_wrong_get_a_warning():
     assert cheap.endswith('quantities: "Pump".') and bare.endswith('in the bill: "Fan".')
 
 
+def test_working_days_come_to_whole_weeks_exactly():
+    family = whole(read("stage,LT (working days),cost|1,5,9|2,45,3"))
+    assert [family.clock.periods(item.total_time) for item in family.items] == [1, 9]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Qty on customer order",
+        "Supplier backorder",
+        "Avg on hand",
+        "Min order amount",
+        "Cost multiplier",
+        "Inspection interval (days)",
+        "Stock loss value",
+        "Currency",
+    ],
+)
+def test_a_column_that_is_only_like_a_known_one_is_shown_and_not_used(header):
+    notes = read(pump(header, "7", "14", "14", "28")).notes
+    assert any(f'"{header}" (7, 14, 28) is not in the plan' in note for note in notes)
+
+
 def test_the_users_own_days_outlive_the_rounding():
     family = whole(read("stage,Lot period (days),LT (days),h|1,30,4,2|2,30,1,1", None, "month"))
     assert (days(family, "lead_time"), days(family, "interval")) == ((4, 1), (30, 30))
@@ -419,6 +461,11 @@ def test_a_recipe_is_followed_where_a_guess_would_differ():
     bill = read("stage,L,h,scrap|Pack,1,9,5|Cut,2,1,")
     later = whole(again(bill, "stage,L,h,scrap|Pack,1,1,0.1|Cut,2,9,"))
     assert [(s.name, s.yield_rate) for s in later.stages] == [("Pack", 0.999), ("Cut", 1)]
+
+
+def test_a_recipe_finds_a_header_in_any_case():
+    bill = read(LINKS, ITEMS)
+    assert leads(whole(again(bill, LINKS.replace("Qty per", "QTY PER"), ITEMS))) == LEADS
 
 
 def test_a_recipe_finds_both_sheets_again(workbook):

@@ -59,8 +59,9 @@ class Clock:
         if length < 1:
             size = f"a {self.period} is {1 / length:.3g} {unit}s"
         self.say(unit, f"Times in {unit}s became {self.period}s: {size}.")
-        whole = (unit, self.period) == ("calendar day", "day")
-        return max(round(amount * length), 1) if whole else amount * length
+        time = amount * length
+        whole = (unit, self.period) == ("calendar day", "day") or math.isclose(time, round(time))
+        return max(round(time, 0), 1.0) if whole else time
 
     def days(self, times: Times) -> float | None:
         """A time in calendar days, or None if that takes the length of an unknown period."""

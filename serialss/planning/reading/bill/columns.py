@@ -139,9 +139,9 @@ class Columns:
 
     def follow(self, saved: Mapping[str, str], given: Mapping[str, str]) -> None:
         """Take a recipe's roles, and then the `given` ones. Stop if a column is gone or new."""
-        source, keys = self.table.source, self.table.keys()
+        source, keys = self.table.source, {column.key.casefold() for column in self}
         for key, role in saved.items():
-            if key in keys:
+            if key.casefold() in keys:
                 self.tell({key: role})
             elif role != "ignore":
                 raise Changed(

@@ -159,7 +159,7 @@ class Family:
         sold = self.items[: len(self.products)]
         bare = [it for it in sold if has_master and it.made and it.key not in parts]
         kinds = {
-            "cheaper to hold than the parts in it, so check the costs and quantities": cheap,
+            "cheaper to hold than the parts that go in, so check the costs and quantities": cheap,
             "marked as made, but with no parts in the bill": bare,
         }
         return tuple(

@@ -13,6 +13,7 @@ from .columns import Column, Columns, undecided
 from .roles import ROLES, SEVERAL, UNITS, in_per_cent, of_kind, ranked_role, role_of, unit_in
 
 _MONEY = re.compile(r"[$€£¥]|\b(usd|eur|gbp)\b", re.IGNORECASE)
+_AN_OUTPUT = re.compile(r"\b(batch|recipe|qty|quantity|units|pcs|pieces|kg|lbs?|lit(re|er)s)\b")
 _NEVER_WORDS = {*of_kind("count", "amount", "date"), "unit_cost", "scrap", "yield", "fill_rate"}
 _NEVER_WORDS = _NEVER_WORDS - {"safety_stock"} | {"added_time", "lead_time_sd", "percent"}
 _KEYS = ("item", "component", "product", "stage", "stage2", "product2", "bill_number")
@@ -54,6 +55,8 @@ def _judged(column: Column) -> str:
         return "source"
     if role == "?" and said <= UNITS.keys() - {"no"} and max(map(len, said)) > 1:
         return "unit2"
+    if column.words == "currency" and len(said) > 1:
+        return "?"
     if role == "frequency":  # A bare 2 could be twice a week, or every second week.
         return "interval2" if column.kind == "text" else "?"
     name = role.rstrip("2")
@@ -141,10 +144,20 @@ def guess_measures(columns: Columns) -> None:
         if marked or ("carrying_rate" not in columns and _is_rate(cost, price)):
             cost.role = "carrying_rate"
     for column in columns:
+        if column.role == "yield" and not column.told and _may_be_an_output(column):
+            doubt = "could be the per cent that is good, or the units that one batch makes"
+            raise column.doubt(doubt, "yield", "base_quantity")
         if column.role.removeprefix("parent's ") in of_kind("share"):
             column.how = column.how or _scale(column)
         elif column.role == "safety_stock" and (column.unit or in_per_cent(column.header)):
             raise column.doubt("is not a quantity: give the stock in units", "ignore")
+
+
+def _may_be_an_output(column: Column) -> bool:
+    """Whether a "yield" could be in units: its header hints at that, or it is all under half."""
+    top = np.nanmax(column.numbers(), initial=0)
+    hinted = top < 50 or _AN_OUTPUT.search(column.words)
+    return bool(top > 1 and hinted and not in_per_cent(column.header))
 
 
 def _scale(column: Column) -> str:

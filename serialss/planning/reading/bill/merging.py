@@ -140,7 +140,8 @@ class Merger:
         for row in part.own:
             fault = part.own[0].fault or row.fault
             for role, figure in _of_item(row).items():
-                if figure != given[role].figures[role] and role != "made":
+                differs = figure != given[role].figures[role] and role != "made"
+                if differs or (figure and _two_stocks(given[role], row, role)):
                     fault = fault or self._dispute(given[role], row, role)
             part.own[0].fault = fault
         for role, row in stated.items():
@@ -172,6 +173,8 @@ class Merger:
         choices = [Choice("--duplicates", rule) for rule in rules]
         name = quote(first.master.label)
         doubt = f"these disagree on the {what} of {name}, and a part number is one stock"
+        if _two_stocks(first, second, what):
+            doubt = f"the {what} of {name} is given for two sites. If both count, sum it in one row"
         return fault_in([first, second], doubt, *choices, *telling_apart(first, second, "site"))
 
     def _costs(self, row: Row, figures: Figures) -> Figures:
@@ -200,6 +203,12 @@ class Merger:
 
 def _of_item(row: Row) -> Figures:
     return {k: v for k, v in row.figures.items() if k not in _OF_LINKS and (v or k != "scrap")}
+
+
+def _two_stocks(first: Row, second: Row, role: str) -> bool:
+    """Whether two rows count stock at different sites, so that even equal figures may add up."""
+    counted = role in ("on_hand", "on_order", "backlog")
+    return counted and first.labels.get("site") != second.labels.get("site")
 
 
 def _size(figure: Any) -> float:

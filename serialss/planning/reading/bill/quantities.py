@@ -17,9 +17,10 @@ def set_quantities(
 ) -> None:
     """Give a `quantity` to each row of the `assemblies`, which are in order from the top."""
     column, by_parent = columns.first("quantity_per"), "parent" in columns
-    for top in tops if column else ():
-        _take_batch(top, columns["quantity_per"])
     rows = [row for assembly in assemblies for row in assembly.rows]
+    own = (it for part in {row.part for row in rows} for it in part.own)
+    for top in {*tops, *(it for it in own if "quantity_per" in it.figures)} if column else ():
+        _take_batch(top, columns["quantity_per"])
     finished = set(tops)
     based = [row for row in tops + rows if row.figures.get("base_quantity", 1) != 1]
     # In an indented bill whose top has a batch, each row's batch is for the rows below it.
@@ -48,7 +49,7 @@ def set_quantities(
 
 
 def _take_batch(top: Row, column: Column) -> None:
-    """A finished product goes into nothing, so any quantity of its own must be a batch."""
+    """A product, or a part's own row, goes into nothing: any quantity in it must be a batch."""
     figure = top.figures.pop("quantity_per", 0) or 1
     if "batch" in column.how:
         top.figures["base_quantity"] = figure
