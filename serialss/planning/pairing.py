@@ -1,7 +1,7 @@
 """Which item of the bill each product is, and which products must be planned together."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 
@@ -80,7 +80,7 @@ class Pairing:
 def pair_given(bill: Bill, given: Fit | dict[str, Fit], request: Request) -> Pairing:
     """The pairing for a demand that is given: one for all products, or one for each."""
     if isinstance(given, dict):
-        return _paired(bill, given, {}, request)
+        return _with_unsold(bill, _paired(bill, given, {}, request), given, ())
     names = [*bill.products, *([UNNAMED] if bill.general is not None else [])]
     failures = {name: str(fault) for name, fault in bill.failures.items()}
     return _paired(bill, dict.fromkeys(names, given), failures, request)
@@ -89,11 +89,18 @@ def pair_given(bill: Bill, given: Fit | dict[str, Fit], request: Request) -> Pai
 def pair_history(bill: Bill, history: History, request: Request) -> Pairing:
     """The pairing for a history. A product that lacks either a line or sales is a failure."""
     pairing = _paired(bill, history.series, dict(history.failures), request)
-    sold = {*pairing.keys.values(), *map(bill.find, history.replaced)}
+    return _with_unsold(bill, pairing, history.series, history.replaced)
+
+
+def _with_unsold(
+    bill: Bill, pairing: Pairing, names: Iterable[str], replaced: Iterable[str]
+) -> Pairing:
+    """The `pairing`, with a failure or a note for the bill's products that have no demand."""
+    sold = {*pairing.keys.values(), *map(bill.find, replaced)}
     unsold = [name for name, key in bill.products.items() if key not in sold]
     unsold += [name for name in bill.failures if name not in pairing.failures]
     if unsold and not bill.has_items:  # An ERP's own tables always have more than is sold.
-        known = listing(map(quote, history.series))
+        known = listing(map(quote, names))
         cause = f"it is in the line file but not in the history, which has {known}"
         pairing.failures.update(dict.fromkeys(unsold, cause))
     if unsold and (bill.has_items or _uses_parts_of(bill, unsold, pairing)):
@@ -101,6 +108,8 @@ def pair_history(bill: Bill, history: History, request: Request) -> Pairing:
             f"The history has no sales of {count(len(unsold), 'product')} in the bill, so no part "
             f"is stocked for them: {listing(unsold, 4)}."
         )
+    if faults := [bill.faults[key] for key in map(bill.products.get, unsold) if key in bill.faults]:
+        pairing.notes.append(f"Warning: rows of a product with no sales are at fault: {faults[0]}")
     return pairing
 
 
@@ -152,7 +161,7 @@ def _paired(
             f"The history has no product {quote(bill.made[0])}, so its bill of materials was used "
             f"for {listing(map(quote, sources))}."
         )
-    notes = notes + _counted_twice(tasks, request.apart)
+    notes += _named_twice(bill, named) + _counted_twice(tasks, request.apart)
     return Pairing(tasks, failures, {name: key for name, key in keys.items() if key}, notes)
 
 
@@ -188,6 +197,19 @@ def _check_not_an_item_master(bill: Bill, found: Mapping[str, str | None]) -> No
             "component. Its rows could each be a product, or be the stages of one line",
             [other, one_line],
         )
+
+
+def _named_twice(bill: Bill, named: Mapping[str, str]) -> list[str]:
+    """A warning if the history has two names for an item, such as its number and description."""
+    firsts: dict[str, str] = {}
+    for name, key in named.items():
+        if (first := firsts.setdefault(key, name)) != name:
+            return [
+                f"Warning: the history has two names for an item, as {quote(first)} and "
+                f"{quote(name)} for {bill.items[key].label}, and each gets stocks of its own. If "
+                "they are one product, give them one name."
+            ]
+    return []
 
 
 def _counted_twice(tasks: list[Task], apart: bool) -> list[str]:

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import serialss as ss
-from serialss.planning import History, InputError, Series, plan
+from serialss.planning import History, InputError, Series, check, plan
 from serialss.planning.backtest import replay
 from serialss.planning.changes import read_saved
 from serialss.planning.family import copula
@@ -295,3 +295,22 @@ def test_a_network_is_planned_for_its_own_customers():
     result, best = plan(works, compare=False), ss.optimize(works)
     assert [item(result, name).level for name in "ABP"] == pytest.approx(best.levels, rel=0.01)
     assert [each.target_fill_rate for each in result] == [None, 0.9]
+
+
+def notes_on(links, demand):
+    items = "Item,Description,LT (weeks),Cost\nA,Fan,1,9\nB,Pump,1,9\nM,Motor,2,3\nW,Wire,2,1"
+    bill = StringIO(f"Parent,Component,Qty per\nA,M,1\nB,M,1\n{links}")
+    return " ".join(check(bill, demand, items=StringIO(items)).notes)
+
+
+def test_two_names_for_one_item_get_a_warning():
+    assert '"A" and "Fan" for A' in notes_on("", weekly(**steady(["A", "Fan", "B"])))
+    assert "Warning" not in notes_on("", weekly(**steady(["Fan", "B"])))
+
+
+def test_a_mistyped_parent_is_not_passed_off_as_a_product_with_no_sales():
+    assert 'row 4: the parent "MM" has no row' in notes_on("MM,W,2", weekly(**steady("AB")))
+
+
+def test_a_product_that_is_given_no_distribution_is_named():
+    assert "no part is stocked for them: B" in notes_on("", {"A": ss.Gamma(9, 3)})
