@@ -204,9 +204,9 @@ class Bill:
         lines = []
         for source, roles in self.columns.items():
             shown = {header: role.replace("ignore", "left out") for header, role in roles.items()}
-            width = max(map(len, roles))
-            lines.append(Path(source).name)
-            lines += (f"  {header:{width}}  {role}" for header, role in shown.items())
+            rows = [(f"Column of {Path(source).name}", "Role"), *shown.items()]
+            width = max(len(header) for header, _ in rows)
+            lines += [*(f"{header:{width}}  {role}" for header, role in rows), ""]
         lines += self.notes
         for key in [*filter(None, [self.general]), *self.products.values()][:3]:
             links, size = self.parts.get(key, ()), count(len(self.below(key)), "item")
