@@ -86,6 +86,11 @@ def hint(header: str, *, sure: bool = False) -> str | None:
     return next(iter(found), None)
 
 
+def has_unknown_word(header: str) -> bool:
+    """Whether a header may speak of anything, as "Nimike" and "Tuote id" do."""
+    return not _EVERY_WORD.issuperset(_split(header))
+
+
 def label_class(label: str) -> str | None:
     """What a row's type or status says: void, internal, return, open, sale, and so on."""
     spaced = _spaced(label)

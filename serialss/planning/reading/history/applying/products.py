@@ -51,7 +51,7 @@ def find_products(layout: Layout) -> Products:
         if not item:
             failures[names[-1]] = (
                 f"{table.at(row)}: {layout.product[0]} is blank. Name the product, or pass "
-                "--layout column to add all rows into one series."
+                "another --product-column, or --layout column to add all rows into one series."
             )
     if layout.across != "products":
         for field in layout.having("unit"):

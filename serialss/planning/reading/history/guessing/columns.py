@@ -17,7 +17,7 @@ from ..vocabulary import PARTS, counts_units
 
 BY_HEADER = "its header"
 FIRST_ROWS, FIRST_COLUMNS = slice(20_000), slice(60)  # Enough to judge by.
-_MOST_LABELS = 40
+_FEW_LABELS, _MOST_LABELS = 10, 40
 
 
 class Columns(Layout):
@@ -125,8 +125,9 @@ class Columns(Layout):
         return self.variety(field, *others) == self.variety(*others)
 
     def is_label(self, field: Field) -> bool:
-        """Whether a column has as few values as a type or a status does."""
-        return self.variety(field) <= _MOST_LABELS
+        """Whether a column has as few values as a type or a status does, and is no row's id."""
+        variety = self.variety(field)
+        return variety <= _MOST_LABELS and (variety <= _FEW_LABELS or self.repeats(field) > 0)
 
     def completes_grid(self, field: Field, *others: Field) -> bool:
         """Whether a column is a code that has one row for each combination of the others."""

@@ -10,6 +10,7 @@ from . import profiling
 from .columns import Columns
 from .dates import guess_dates
 from .periods_across import take_periods_across
+from .product_doubts import check_products, possible_products
 from .products_across import check_across, series_columns, take_products_across
 from .quantities import check_vague_header, named_quantities, take_unnamed_quantities
 
@@ -20,6 +21,7 @@ def guess_layout(columns: Columns, *, only_forecasts: bool) -> None:
     """Settle the layout, and the columns of its dates, products, quantities and forecasts."""
     recipe, told = columns.recipe, columns.options.layout
     if take_periods_across(columns):
+        check_products(columns)
         return
     columns.take("cutoff")
     guess_dates(columns)
@@ -68,6 +70,8 @@ def guess_layout(columns: Columns, *, only_forecasts: bool) -> None:
         raise columns.ask(f"{listing(numeric)} all hold numbers", "quantity", numeric, across)
     else:
         take_unnamed_quantities(columns)
+    if not columns.across:
+        check_products(columns)
 
 
 def _leave_out_clockwork(columns: Columns) -> None:
@@ -106,6 +110,8 @@ def _take_unnamed_products(columns: Columns, quantities: list[Field]) -> None:
     things = [field for field in things if field not in columns.filtered] or things
     if not any(columns.variety(field) > 1 for field in things):
         things = [field for field in free if field in things + sites]
+    if len(things) > 1:  # The question must offer every column that could be its answer.
+        things += [it for it in possible_products(columns) if it not in things + quantities]
     columns.unsure.update(things)
     columns.take("product", things, "it tells apart the rows of one date")
 

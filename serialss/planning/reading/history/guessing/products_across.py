@@ -41,7 +41,7 @@ def check_across(columns: Columns, several: bool) -> None:
     below = np.array(numeric)[(columns.amounts(numeric, slice(24)) < 0).sum(axis=0) > 12]
     if not table.header_row and not columns.dates:
         doubt = f"row {table.rows[0]} has several numbers and no header above it"
-    elif described and not columns.dates:
+    elif described and (not columns.dates or profiling.is_timed_list(columns)):
         doubt = f"with {listing(described)}, not every column is a product"
     elif columns.having("forecast"):
         doubt = "it has one forecast and several columns of numbers"

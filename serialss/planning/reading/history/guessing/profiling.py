@@ -1,6 +1,7 @@
 """How a column's figures behave, where its header does not say what they are."""
 
 import datetime
+import re
 
 import numpy as np
 import pandas as pd
@@ -60,6 +61,13 @@ def counts_the_rows(field: Field) -> bool:
     unnamed = field.index == 0 and field.header.lower() in ("", "unnamed: 0", "n", "nr", "#")
     counts = cells == [str(int(first) + n) for n in range(len(cells))]
     return counts and (width > 1 if unnamed else width > 2 and len(cells) == 40)
+
+
+def is_timed_list(columns: Columns) -> bool:
+    """Whether a day has several rows at odd times, as a till's list has and hourly sums do not."""
+    cells = [text(cell) for cell in columns.cells(columns.dates[:1], slice(200)).ravel()]
+    times = {time for cell in cells for time in re.findall(r"\d+:[\d:]+", cell)}
+    return len(times) > len(cells) / 2 and len(set(map(any_stamp, cells))) < len(set(cells))
 
 
 def parts_of_the_date(columns: Columns, fields: list[Field]) -> list[Field]:

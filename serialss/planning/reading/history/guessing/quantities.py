@@ -114,7 +114,8 @@ def which_quantities(columns: Columns, doubt: str, *more: Choice) -> InputError:
     if not offered and not columns.dates:
         offered = columns.free()
     choices = [*columns.ask(doubt, "quantity", offered).choices, *more]
-    if columns.dates and (columns.repeats(*columns.dates) or not plain):
+    listed = columns.repeats(*columns.dates) or profiling.is_timed_list(columns)
+    if columns.dates and (listed or not plain):
         count = Choice("--count-rows", samples=("each row is one unit",))
         choices = [*choices, count] if len(plain) > 1 else [count, *choices]
     return InputError.asking(f"{columns.table.source}: {doubt}", choices)
