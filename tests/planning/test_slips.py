@@ -5,6 +5,7 @@ import pytest
 
 import serialss as ss
 from serialss.planning import plan, read_history
+from serialss.planning.reading import LineSpec
 from tests.support.programs import ROOT
 
 SALES = ROOT / "examples/sales.csv"
@@ -60,3 +61,9 @@ def test_a_mistyped_sale_is_named():
 def test_a_component_dearer_than_its_product_is_named():
     assert notes(LINE, None) == ""
     assert "cheaper to hold than the parts" in notes(LINE.replace(holding_costs=(1, 1.6)), None)
+
+
+def test_a_hand_made_line_with_a_quantity_for_its_product_is_refused():
+    spec = LineSpec(("Pack", "Part"), (1, 2), (1, 1), (1, 0.2), (2, 3))
+    with pytest.raises(ValueError, match="multiply its demand by 2"):
+        plan(spec, mean=100, sd=10, fill_rate=0.98)

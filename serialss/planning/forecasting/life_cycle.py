@@ -37,7 +37,7 @@ def pauses(values: Array) -> tuple[Array, Array]:
     known = values[values >= 0]
     # The usual sale is a geometric mean, which one huge order moves little.
     usual = np.exp(recent_mean(np.log(np.where(known > 0, known, np.nan)), 18))[:-1]
-    idle = ramp(known, TRIFLE * usual * (totals(known)[:-1] > 0) + 1e-300, 0)
+    idle = ramp(known, TRIFLE * usual * (totals(known)[:-1] > 0) + 1e-100, 0)
     lengths = [0.0]
     for share in idle.tolist():
         lengths.append((lengths[-1] + 1) * share)

@@ -49,10 +49,12 @@ def test_a_unit_more_in_any_period_changes_little(kind):
         assert cover(sales + (period == TIME)) == pytest.approx(before, rel=0.1)
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_unit_of_measure_changes_nothing_but_rounding(kind):
     sales = KINDS[kind](rng(4))
     assert 1e3 * cover(sales / 1e3) == pytest.approx(cover(sales), rel=1e-6)
+    assert cover(sales * 1e9) / 1e9 == pytest.approx(cover(sales), rel=1e-4)
     dozens = (sales / 12).round()
     # The shelf and the total: between them, whole numbers may trade one stage against another.
     coarse, fine = (np.array(one(dozens * size).levels[::2]) / size for size in (1, 1200))

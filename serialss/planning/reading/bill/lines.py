@@ -161,6 +161,11 @@ def _bill_of_lines(given: LineFile) -> Bill:
     """Lines that were built or changed by hand. Each has its parts to itself."""
     items, links, tops = dict[str, Item](), list[Link](), dict[str | None, str]()
     for product, spec in given.lines.items():
+        if (pack := spec.quantity_per[0]) != 1:
+            raise InputError(
+                f"{quote(spec.names[0])} goes into nothing, but has a quantity_per of {pack:g}: "
+                f"make that 1, and multiply its demand by {pack:g}"
+            )
         keys = [f"{name} ({len(items) + i})" for i, name in enumerate(spec.names, 1)]
         for i, key in enumerate(keys):
             more: dict[str, Any] = {"number": spec.items[i] if spec.items else ""}
