@@ -90,8 +90,8 @@ def _take_type(columns: Columns, field: Field, classes: Classes, picked: bool | 
     counted, unwanted = of("sale", "channel", "open", None), [] if picked else of(*NOT_DEMAND)
     if picked is None and (doubt := doubt_of(columns, field, classes)):
         offered = of("sale", "channel", "open", None, "return") + unwanted
-        moved = columns.amounts().any(axis=1)
-        offered = [label for label in offered if moved[field.has([label])].any()] or offered
+        amounts = columns.amounts()
+        offered = [label for label in offered if amounts[field.has([label])].any()] or offered
         raise which_rows(columns.table, field.index, f"{field} {doubt}", offered)
     types = dict.fromkeys(classes, "sale") | dict.fromkeys(unwanted, "left out")
     if counted:
