@@ -2,6 +2,7 @@
 
 import math
 import signal
+import threading
 import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
@@ -74,6 +75,7 @@ def _here(
         with _deaf_to_interrupts():
             results = Parallel(jobs, return_as="generator")(map(delayed(function), chunks))
         yield from enumerate(results)
+        results = None
     except BrokenExecutor as error:
         raise ChildProcessError(
             "a worker process was killed, most likely for lack of memory: "
@@ -81,9 +83,17 @@ def _here(
         ) from error
     finally:
         if results is not None:
-            # Closing kills any busy workers, and warns that their results go unused.
-            with warnings.catch_warnings(action="ignore"):
-                results.close()
+            _abandon(results)
+
+
+def _abandon(results: Generator[Any, None, None]) -> None:
+    """Kill the busy workers, with no warning that their results go unused."""
+    with warnings.catch_warnings(action="ignore"):
+        results.close()
+    # This thread frees their queue's locks. An exit would cut it short, and report a leak.
+    for thread in threading.enumerate():
+        if thread.name == "QueueFeederThread":
+            thread.join(timeout=1)
 
 
 @contextmanager
