@@ -8,6 +8,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.support.programs import lab
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+THRIFTY = ["--disable-gpu"]  # With no graphics card, it would be emulated.
 PATIENCE = 120_000
 """Milliseconds. It bounds a hang, and measures nothing."""
 
@@ -20,13 +21,13 @@ def browser():
         give_up("Chromium is not on PATH")
     expect.set_options(timeout=PATIENCE)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=found, args=QUIET)
+        yield playwright.chromium.launch(executable_path=found, args=QUIET + THRIFTY)
 
 
 @pytest.fixture
 def laptop(browser):
     """A page the size of what a browser leaves of a 1366 × 768 screen."""
-    context = browser.new_context(viewport={"width": 1366, "height": 657})
+    context = browser.new_context(viewport={"width": 1366, "height": 657}, reduced_motion="reduce")
     context.set_default_timeout(PATIENCE)
     yield context.new_page()
     context.close()

@@ -2,19 +2,21 @@
 
 Tests that share the built book, the browser or a file's fixtures go to one worker, so that each
 is set up once. The book goes first, as the longest. While its kernels can use every idle moment,
-the other workers take the tests that mostly wait. Short files fill the gaps at the end.
+the other workers take the tests that mostly wait. By the browser's turn the book has had Numba
+compile the engine, so that is done once. Short files fill the gaps at the end.
 """
 
 import pytest
 
 FIXTURES = ("book", "browser")
 FIRST = (
-    *FIXTURES,
+    "book",
     "tests/cli/test_cluster.py",
     "tests/cli/test_stopping.py",
     "tests/presentation/test_report.py",
     "tests/presentation/test_lab.py",
     "tests/test_parallel.py",
+    "browser",
     "tests/test_manual.py",
 )
 
