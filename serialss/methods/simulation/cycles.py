@@ -77,9 +77,10 @@ class Cycles:
     def _runs(self, started: Array, tie: float) -> Array:
         """How many runs made anything, from cumulative starts. The first counts as the average."""
         slots = len(started) * started.shape[2]
-        within = _count(started[1:] - started[:-1] > tie)
-        between = _count(started[:1, :, 1:] - started[-1:, :, :-1] > tie - self._usual)
-        return (within + between) * slots / (slots - 1) if slots > 1 else 1.0 * (self._demand > 0)
+        runs = _count(started[:1, :, 1:] - started[-1:, :, :-1] > tie - self._usual)
+        if len(started) > 1:  # It runs within a cycle too.
+            runs += _count(started[1:] - started[:-1] > tie)
+        return runs * slots / (slots - 1) if slots > 1 else 1.0 * (self._demand > 0)
 
 
 def _sum(values: Array) -> Array:
