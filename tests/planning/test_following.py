@@ -5,6 +5,7 @@ import pytest
 
 import serialss as ss
 from serialss.planning import Series, plan
+from serialss.planning.family.following import raised
 
 LINE = ss.Line((1, 2, 2), (1, 1, 1), (1, 0.4, 0.24), ss.Normal(100, 15))
 RISING = list(np.random.default_rng(0).normal(50 + 2 * np.arange(40), 6).round())
@@ -41,3 +42,9 @@ def test_a_family_builds_ahead_only_of_what_its_products_need_together():
     (together, doubts), (in_turn, none) = motors(320, (3, 3)), motors(320, (3, 7))
     assert together - in_turn == pytest.approx(160, abs=2)
     assert "125% of what Motor can make" in doubts[0] and not none
+
+
+@pytest.mark.parametrize("lack", 10.0 ** np.arange(-12, 1))
+def test_a_level_in_large_sets_rises_by_a_whole_one_or_not_at_all(lack):
+    levels = raised(LINE.network, np.zeros(3), np.array([0, 0, lack]), np.array([1, 1, 5e5]))
+    assert levels.tolist() == [0, 0, 5e5 if lack >= 1e-3 else 0]

@@ -115,9 +115,8 @@ class Following:
             routes, share = outlook.routes, bool(pricer.targets[end] > 0)
             own = parts[end, routes.stages]
             levels[:, routes.stages] += outlook.moved(own, rows[end], share=share, supply=supply)
-            expected[:, routes.stages] += (
-                outlook.expected(routes.horizons)[rows[end]] @ routes.usage
-            )
+            demands = outlook.expected(routes.horizons)[rows[end]]
+            expected[:, routes.stages] += demands @ routes.usage
         if not any(isinstance(each.forecast.basis, Fit) for each in self.outlooks.values()):
             levels = _handed_on(network, levels) + self._built_ahead(rows)
         levels = tidied(network, levels, pricer.grains)
@@ -173,7 +172,7 @@ def raised(network: Network, levels: Array, least: Array | float, grains: Array 
     """`levels`, raised in `grains` until each is at `least` so far above its parents'."""
     while True:
         lack = least - network.increments(levels)
-        short = lack > 1e-9 * (levels + 1)
+        short = lack > 1e-9 * (levels + np.maximum(grains, 1))  # Less is rounding error.
         if not short.any():
             return levels
         levels = np.where(short, in_grains(levels + lack, grains, np.ceil, 1e-10), levels)

@@ -28,11 +28,8 @@ def line_of(task: Task, request: Request, sized: Sized) -> Line | None:
 
 def on_its_line(plan: ProductPlan, line: Line, task: Task, sized: Sized) -> ProductPlan:
     """The `plan` with its `line`, `spec` and `sizing`."""
-    spec, network, outlook = (
-        LineSpec.of(task.family),
-        sized.pricer.network,
-        sized.following.outlooks[0],
-    )
+    spec, network = LineSpec.of(task.family), sized.pricer.network
+    [outlook] = sized.following.outlooks.values()
     forecast, promise, periods = outlook.forecast, sized.promise, len(plan.outlook)
     policy = Policy.from_levels(line, in_finished_units(network, promise.levels))
     on_hand = np.divide(promise.performance.on_hand, spec.units)

@@ -7,6 +7,7 @@ from serialss.planning.forecasting.baselines import Fit
 from serialss.planning.forecasting.forecast import Forecast
 
 SETTLED = 12
+"""The periods for which a forecast must have been the plain mean, to be named as that."""
 
 
 def named(view: Forecast, horizon: int) -> tuple[str, float | None]:
