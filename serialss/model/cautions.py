@@ -33,3 +33,8 @@ def cautions() -> Iterator[list[str]]:
         yield notes
     finally:
         _COLLECTED.reset(token)
+
+
+def as_sentence(said: str) -> str:
+    """A caution or an error, with a capital and a full stop."""
+    return f"{said[:1].upper()}{said[1:].rstrip('.')}."

@@ -11,6 +11,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from serialss.model import ModelWarning
+from serialss.model.cautions import as_sentence
 from serialss.model.tables import literal
 from serialss.presentation.style import png
 
@@ -34,7 +35,7 @@ def sliders(draw: Callable[..., Figure], **controls: Sequence[Any]) -> ipywidget
                 sentences = [str(w.message) for w in caught if w.category is ModelWarning]
             except (ValueError, OSError) as error:
                 sentences = [str(error)]
-        text = " ".join(f"{s[:1].upper()}{s[1:].rstrip('.')}." for s in dict.fromkeys(sentences))
+        text = " ".join(map(as_sentence, dict.fromkeys(sentences)))
         message.value = f'<div role="alert" style="{_ALERT}">{literal(text)}</div>' if text else ""
 
     for slider in inputs.values():

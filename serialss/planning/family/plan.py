@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from serialss.model.cautions import cautions
+from serialss.model.cautions import as_sentence, cautions
 from serialss.model.demand import Array
 from serialss.planning.family.alternatives import Compared, alternatives, book_baselines
 from serialss.planning.family.holdout import Holdout
@@ -61,11 +61,6 @@ def _planned(request: Request, task: Task) -> tuple[list[ProductPlan], dict[str,
     if line:
         plans = [on_its_line(plans[0], line, task, sized)]
     return plans, sized.failures
-
-
-def as_sentence(caution: str) -> str:
-    """One of the model's cautions, with a capital and a full stop."""
-    return f"{caution[0].upper()}{caution[1:].rstrip('.')}."
 
 
 def _todays_stocks(task: Task, sized: Sized) -> Array | None:

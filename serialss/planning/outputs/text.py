@@ -5,8 +5,7 @@ from contextlib import suppress
 from textwrap import TextWrapper
 
 from serialss.model import Normal
-from serialss.model.cautions import cautions
-from serialss.planning.family.plan import as_sentence
+from serialss.model.cautions import as_sentence, cautions
 from serialss.planning.family.sizing import network_for
 from serialss.planning.inputs import Reading
 from serialss.planning.outputs import sections, tables

@@ -1,7 +1,7 @@
 """The readers' errors, by type, and the wording that their messages share."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -114,3 +114,10 @@ def check_choice(flag: str, value: str | None, choices: Collection[str]) -> None
     """Refuse an option's value unless it is absent or one of `choices`."""
     if value is not None and value not in choices:
         raise InputError(f"{flag} cannot be {quote(value)}: use one of {', '.join(choices)}.")
+
+
+def aligned(header: list[str], rows: Sequence[Sequence[object]]) -> list[str]:
+    """A table as lines of text, or none if it has no rows."""
+    lines = [list(map(str, row)) for row in (header, *rows)] if rows else []
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return ["  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]

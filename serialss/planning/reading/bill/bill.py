@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ..messages import Choice, InputError, Question, count, listing, quote
+from ..messages import Choice, InputError, Question, aligned, count, listing, quote
 from .clock import DAYS, Clock
 from .family import Family
 from .items import Item, Link
@@ -203,10 +203,8 @@ class Bill:
         """Each column's role, the notes, and the first few products' parts, as lines of text."""
         lines = []
         for source, roles in self.columns.items():
-            shown = {header: role.replace("ignore", "left out") for header, role in roles.items()}
-            rows = [(f"Column of {Path(source).name}", "Role"), *shown.items()]
-            width = max(len(header) for header, _ in rows)
-            lines += [*(f"{header:{width}}  {role}" for header, role in rows), ""]
+            shown = [(header, role.replace("ignore", "left out")) for header, role in roles.items()]
+            lines += [*aligned([f"Column of {Path(source).name}", "Role"], shown), ""]
         lines += self.notes
         for key in [*filter(None, [self.general]), *self.products.values()][:3]:
             links, size = self.parts.get(key, ()), count(len(self.below(key)), "item")

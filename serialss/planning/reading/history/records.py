@@ -1,6 +1,5 @@
 """What reading a history gives, and its description for a person to check before a plan."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import groupby, islice
 from pathlib import Path
@@ -8,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..messages import count
+from ..messages import aligned, count
 from ..values.cells import Floats
 
 _PRODUCTS, _ENDS = 5, 3  # How many products are shown, and how many values at each end.
@@ -116,11 +115,11 @@ class History:
             if len(names) > 8:
                 names = [f"{names[0]} to {names[-1]} ({len(names):,} columns)"]
             rows += [[name, role, why] for name in names]
-        return _table(["Column", "Role", "Why"], rows)
+        return aligned(["Column", "Role", "Why"], rows)
 
     def _rows(self) -> list[str]:
         rows = [[it.what, _fate(it), f"{it.rows:,}", _figure(it.total)] for it in self.rows]
-        return _table(["Rows", "", "Count", "Total"], rows)
+        return aligned(["Rows", "", "Count", "Total"], rows)
 
     def _products(self) -> list[str]:
         rows, more = [], len(self.series) - _PRODUCTS
@@ -128,7 +127,7 @@ class History:
             it = _product(name, series)
             ends = [", ".join(map(_figure, it[end])) for end in ("first", "last")]
             rows.append([name, it["periods"], it["from"], it["to"], *ends, _figure(it["mean"])])
-        lines = _table(["Product", "Periods", "From", "To", "First", "Last", "Mean"], rows)
+        lines = aligned(["Product", "Periods", "From", "To", "First", "Last", "Mean"], rows)
         return [*lines, f"and {more:,} more"] if more > 0 else lines
 
 
@@ -153,9 +152,3 @@ def _fate(group: RowGroup) -> str:
 
 def _figure(value: float | None) -> str:
     return "?" if value is None else f"{value:,.3f}".rstrip("0").rstrip(".")
-
-
-def _table(header: list[str], rows: Sequence[Sequence[object]]) -> list[str]:
-    lines = [list(map(str, row)) for row in (header, *rows)] if rows else []
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    return ["  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
